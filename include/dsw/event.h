@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a source hands to a site. */
+#ifndef DSW_EVENT_H
+#define DSW_EVENT_H
+
+#include <dsw/port.h>
+
+struct dsw_event {
+	/* Only the first key_words + label_words are read. */
+	u64 key[DSW_KEY_WORDS];
+	/* Added to the key and the total; 0 leaves both alone. */
+	u64 weight;
+	u64 value;
+	/* How many events this stands for: 1, or a GSO buffer's segments. */
+	u32 events;
+	/* How many times @value occurred: @events, or 0 if there is none. */
+	u32 values;
+};
+
+#endif /* DSW_EVENT_H */

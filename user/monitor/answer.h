@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One snapshot as people see it, whichever root gave it. Text is as its owner
+ * wrote it, so any bytes but NUL: every output must escape it in its own way.
+ */
+#ifndef DSW_ANSWER_H
+#define DSW_ANSWER_H
+
+#include <dsw/port.h>
+
+struct dsw_answer_item {
+	char *key; /* unique in the answer, and the same from tick to tick */
+	char *name; /* a pid's task or a uid's user; else NULL */
+	u64 raw[DSW_KEY_WORDS]; /* laid out as info.source says */
+	struct dsw_bounds count;
+	bool frequent; /* every key with phi is; none under phi - eps */
+	bool surely; /* its bounds alone prove that it has phi */
+};
+
+struct dsw_answer_site {
+	char *name; /* a CPU's number, a log's label or a host */
+	char *state; /* why a host is stale or left out; else NULL */
+	struct dsw_site_info info;
+};
+
+struct dsw_answer {
+	struct dsw_info info;
+	struct dsw_summary summary;
+	const char *root; /* "kernel" or "user" */
+	s64 tick;
+	/*
+	 * The end of that tick: Unix time live, the input's own in replay.
+	 * With count_window, this and tick_ns count events instead.
+	 */
+	s64 time_ns;
+	bool count_window;
+	u64 covered_ns; /* how much of the window has passed since the start */
+	u64 late; /* events that came too late to count, since the start */
+	u32 phi_ppb;
+	char notice[256]; /* such as "interface eth0 is gone"; often empty */
+
+	/* Largest first; summary.nr_items and nr_bins give the lengths. */
+	struct dsw_answer_item *items;
+	struct dsw_bin *bins;
+	struct dsw_quantile *quantiles;
+	u32 nr_quantiles; /* 0 while the window has no values */
+	struct dsw_answer_site *sites;
+	u32 nr_sites;
+};
+
+/* Frees what @answer points to and zeroes it. */
+void dsw_answer_release(struct dsw_answer *answer);
+
+/* For one DSW_REASON_* bit: a word for programs, a sentence for people. */
+const char *dsw_reason_name(u32 reason);
+const char *dsw_reason_text(u32 reason, const struct dsw_summary *summary);
+
+#endif /* DSW_ANSWER_H */

@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The command line, checked and with every default filled in. */
+#ifndef DSW_OPTIONS_H
+#define DSW_OPTIONS_H
+
+#include <dsw/port.h>
+#include <sys/types.h>
+
+#include "input/input.h"
+
+#define DSW_OPTION_QUANTILES_MAX 128
+
+enum dsw_root_choice {
+	DSW_ROOT_AUTO,
+	DSW_ROOT_KERNEL,
+	DSW_ROOT_USER
+};
+enum dsw_engine_choice {
+	DSW_ENGINE_NATIVE,
+	DSW_ENGINE_BPF
+};
+
+struct dsw_syscall_options {
+	pid_t pid; /* 0 is any */
+	const char *cgroup; /* a path, or NULL */
+	bool failures;
+	int error; /* 0 is any */
+	char **command; /* NULL-terminated, or NULL */
+};
+
+struct dsw_packet_options {
+	const char *interfaces[DSW_INTERFACES_MAX];
+	u32 nr_interfaces; /* 0 is all */
+	const char *filter; /* a pcap expression, or NULL */
+};
+
+struct dsw_replay_options {
+	const char *path; /* "-" is standard input */
+	struct dsw_log_options log;
+	enum dsw_engine_choice engine;
+	bool count_window; /* params.tick_ns is a number of events */
+	u32 tardiness_ticks; /* rounded up; less than the window */
+	u32 max_sites; /* --sites, for the BPF engine; 0 if not given */
+};
+
+struct dsw_options {
+	/*
+	 * The parser leaves nr_sites, key_words and label_words to whoever
+	 * starts the monitor. A replay's kind is known only once the file is
+	 * open, so there fields[0], value_unit and weight_unit are 0 unless
+	 * given, and DSW_PARAM_VALUES is set unless --value is none.
+	 */
+	struct dsw_params params;
+	struct dsw_source source;
+
+	struct dsw_syscall_options syscalls;
+	struct dsw_packet_options packets;
+	struct dsw_replay_options replay;
+
+	const char *name; /* of a monitor in the module, or NULL */
+	enum dsw_root_choice root;
+	bool has_seed; /* otherwise random live, and fixed in replay */
+	u64 seed;
+	u32 ring_bytes; /* --ring-size; 0 is the default */
+
+	bool has_phi; /* otherwise a viewer takes the monitor's own */
+	bool has_quantiles; /* otherwise they follow the monitor's --tail */
+	u32 quantiles_ppb[DSW_OPTION_QUANTILES_MAX];
+	u32 nr_quantiles;
+
+	u64 interval_ns;
+	u64 duration_ns; /* 0 is none */
+	u32 top; /* 0 is all */
+	bool batch;
+	bool json;
+};
+
+#endif /* DSW_OPTIONS_H */
