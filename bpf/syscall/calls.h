@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the loader tells the hooks about each call. The hooks know no call by
+ * number: they turn a number into a slot of this table.
+ */
+#ifndef DSW_SYSCALL_CALLS_H
+#define DSW_SYSCALL_CALLS_H
+
+#include <dsw/port.h>
+
+#define DSW_ERRNO_MAX 4095
+
+#define DSW_ABI_SLOTS 512
+#define DSW_EXTRA_SLOTS 64
+
+/* Slots are the 64-bit calls, the 32-bit calls and arch.h's extra calls. */
+#define DSW_SLOT_COMPAT DSW_ABI_SLOTS
+#define DSW_SLOT_EXTRA (2 * DSW_ABI_SLOTS)
+#define DSW_SLOTS (DSW_SLOT_EXTRA + DSW_EXTRA_SLOTS)
+
+/* How many keys from DSW_SYSCALL_COMPAT on are kept for 32-bit calls. */
+#define DSW_COMPAT_KEYS 0x100000
+
+#define DSW_CALL_BYTES (1U << 0) /* returns the bytes that it moved */
+#define DSW_CALL_SOCKETCALL (1U << 1) /* may, by its first argument */
+#define DSW_CALL_FORK (1U << 2) /* also returns in the child */
+#define DSW_CALL_EXIT (1U << 3) /* does not return */
+#define DSW_CALL_EXEC (1U << 4) /* may return as another call */
+#define DSW_CALL_SIGRETURN (1U << 5) /* returns as -1, with no result */
+/* On return, this number may stand for an exec or a sigreturn. */
+#define DSW_CALL_ALIAS (1U << 6)
+/* On a 64-bit slot: some ABI's call of this number must be seen on entry. */
+#define DSW_CALL_WATCH (1U << 7)
+
+#define DSW_CALL_ON_ENTRY (DSW_CALL_EXIT | DSW_CALL_EXEC | DSW_CALL_SIGRETURN)
+
+struct dsw_call {
+	s32 key; /* for dsw_key_call.syscall */
+	u32 flags; /* DSW_CALL_* */
+};
+
+#endif /* DSW_SYSCALL_CALLS_H */
