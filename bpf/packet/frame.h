@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A packet's bytes, whether a hook or a capture holds them. */
+#ifndef DSW_PACKET_FRAME_H
+#define DSW_PACKET_FRAME_H
+
+#include <dsw/port.h>
+
+#ifdef __bpf__
+
+/*
+ * The verifier checks a global function once, not once for each path that
+ * reaches it. It assumes that pointer arguments may be NULL.
+ */
+#define DSW_VERIFIED_ONCE __noinline
+
+struct dsw_frame {
+	void *context;
+	u32 length;
+	bool xdp; /* a constant wherever a frame is read */
+};
+
+/* Stack accesses must be aligned; packet accesses need not be. */
+#define dsw_load(type, bytes) (*(const type *)(bytes))
+
+#else
+
+#define DSW_VERIFIED_ONCE static inline
+
+struct dsw_frame {
+	const u8 *data;
+	u32 length;
+};
+
+#define dsw_load(type, bytes)                            \
+	({                                               \
+		type loaded_;                            \
+		memcpy(&loaded_, (bytes), sizeof(type)); \
+		loaded_;                                 \
+	})
+
+#endif
+
+static __always_inline u16 dsw_load_be16(const u8 *bytes)
+{
+	u16 value = dsw_load(u16, bytes);
+
+	if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+		return __builtin_bswap16(value);
+	return value;
+}
+
+/* Copies as much of @size bytes as the frame has; returns how many. */
+static __always_inline u32 dsw_frame_read(const struct dsw_frame *frame,
+					  u32 offset, void *to, u32 size)
+{
+	u64 count = (u64)frame->length - offset;
+
+	if (offset >= frame->length)
+		return 0;
+#ifdef __bpf__
+	/* The verifier must see both bounds on the register that is passed. */
+	asm volatile("" : "+r"(count));
+	if (count > size)
+		count = size;
+	asm volatile("" : "+r"(count));
+	if (count < 1)
+		return 0;
+	if (frame->xdp ? bpf_xdp_load_bytes(frame->context, offset, to, count) :
+			 bpf_skb_load_bytes(frame->context, offset, to, count))
+		return 0;
+#else
+	count = min_t(u64, count, size);
+	memcpy(to, frame->data + offset, count);
+#endif
+	return count;
+}
+
+#endif /* DSW_PACKET_FRAME_H */
