@@ -5,7 +5,6 @@
 
 #include <dsw/event.h>
 
-#include "monitor/sites.h"
 #include "options/options.h"
 
 #define DSW_KEY_TEXT_SIZE 4352 /* a cgroup's path and every other field */
@@ -15,6 +14,8 @@ struct dsw_key_text {
 	char key[DSW_KEY_TEXT_SIZE];
 	char name[256]; /* a pid's task or a uid's user; else empty */
 };
+
+struct dsw_sites; /* monitor/sites.h */
 
 struct dsw_source_ops {
 	/*
