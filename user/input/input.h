@@ -62,6 +62,9 @@ bool dsw_input_has_column(const struct dsw_input *input,
 /* Returns 1 with an event, 0 at the end, or a negative errno. */
 int dsw_input_next(struct dsw_input *input, struct dsw_input_event *event);
 
+/* A guess made so far that the user should be told of, or NULL. */
+const char *dsw_input_warning(const struct dsw_input *input);
+
 /* Bytes of the file as it is stored; @size is 0 if unknown, as for a pipe. */
 void dsw_input_progress(const struct dsw_input *input, u64 *done, u64 *size);
 

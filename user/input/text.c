@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A stream cannot be searched ahead for its encoding, so a file that declares
+ * none is split as bytes and the cells in use are decoded one by one. The first
+ * that is not ASCII decides: UTF-8 if it is valid as that, Windows-1252 if it
+ * reads as Western European text, and otherwise the user has to say. Every
+ * later cell must agree.
+ */
+#include "input/text.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "common/error.h"
+
+#define SNIFF_BYTES 256
+#define NO_BREAK_SPACE "\xc2\xa0"
+
+static u8 fold(u8 c)
+{
+	return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c;
+}
+
+bool dsw_span_take(struct dsw_span *span, const char *prefix)
+{
+	const char *at = span->at;
+
+	for (; *prefix; prefix++, at++)
+		if (at == span->end || fold(*at) != fold(*prefix))
+			return false;
+	span->at = at;
+	return true;
+}
+
+static bool is_blank(char c)
+{
+	return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+struct dsw_span dsw_span_trim(struct dsw_span span)
+{
+	while (span.at < span.end) {
+		if (is_blank(*span.at))
+			span.at++;
+		else if (is_blank(span.end[-1]))
+			span.end--;
+		else if (dsw_span_bytes(span) > 1 &&
+			 memcmp(span.end - 2, NO_BREAK_SPACE, 2) == 0)
+			span.end -= 2;
+		else if (!dsw_span_take(&span, NO_BREAK_SPACE))
+			break;
+	}
+	return span;
+}
+
+/* The length of the character at the start of @text; 0 if it is not UTF-8. */
+static int utf8_decode(struct dsw_span text, u32 *code)
+{
+	static const u32 least[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	u8 first = *text.at;
+	size_t bytes = first >= 0xf0 ? 4 : first >= 0xe0 ? 3 : 2;
+
+	*code = first;
+	if (first < 0x80)
+		return 1;
+	if (first < 0xc0 || first > 0xf4 || bytes > dsw_span_bytes(text))
+		return 0;
+	*code &= 0x7f >> bytes;
+	for (size_t i = 1; i < bytes; i++) {
+		if ((text.at[i] & 0xc0) != 0x80)
+			return 0;
+		*code = *code << 6 | (text.at[i] & 0x3f);
+	}
+	if (*code < least[bytes] || *code > 0x10ffff ||
+	    (*code >= 0xd800 && *code <= 0xdfff))
+		return 0;
+	return (int)bytes;
+}
+
+/* Controls, and the marks that are invisible or reorder a line. */
+static bool is_hidden(u32 code)
+{
+	return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0x61c ||
+	       (code >= 0x200b && code <= 0x200f) ||
+	       (code >= 0x2028 && code <= 0x202e) ||
+	       (code >= 0x2060 && code <= 0x2069) || code == 0xfeff;
+}
+
+struct dsw_excerpt dsw_span_excerpt(struct dsw_span span)
+{
+	struct dsw_excerpt excerpt = {};
+	char *limit = excerpt.text + sizeof(excerpt.text) - sizeof("\\xff...");
+	char *to = excerpt.text;
+
+	while (span.at < span.end && to <= limit) {
+		u32 code;
+		int bytes = utf8_decode(span, &code);
+
+		if (!bytes || is_hidden(code)) {
+			to += snprintf(to, sizeof("\\xff"), "\\x%02x",
+				       (u8)*span.at++);
+		} else {
+			to = mempcpy(to, span.at, bytes);
+			span.at += bytes;
+		}
+	}
+	if (span.at < span.end)
+		memcpy(to, "...", sizeof("..."));
+	return excerpt;
+}
+
+static const char *take_mark(struct dsw_stream *stream)
+{
+	static const struct {
+		const char *bytes;
+		size_t length;
+		const char *encoding;
+	} marks[] = {
+		{ DSW_UTF8_BOM, 3, "UTF-8" },
+		{ "\xff\xfe\0\0", 4, "UTF-32LE" },
+		{ "\0\0\xfe\xff", 4, "UTF-32BE" },
+		{ "\xff\xfe", 2, "UTF-16LE" },
+		{ "\xfe\xff", 2, "UTF-16BE" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(marks); i++) {
+		if (dsw_stream_available(stream) >= marks[i].length &&
+		    memcmp(stream->next, marks[i].bytes, marks[i].length) ==
+			    0) {
+			stream->next += marks[i].length;
+			return marks[i].encoding;
+		}
+	}
+	return NULL;
+}
+
+/* Delimiters and digits are ASCII, so wide text has NULs in fixed places. */
+static const char *wide_encoding(const u8 *text, size_t bytes)
+{
+	size_t nuls[4] = {}, units = bytes / 4, even, odd;
+
+	for (size_t i = 0; i < units * 4; i++)
+		nuls[i % 4] += !text[i];
+	even = nuls[0] + nuls[2];
+	odd = nuls[1] + nuls[3];
+	if (even + odd <= units / 2 || even + odd == units * 4)
+		return NULL;
+	if (nuls[3] == units && nuls[2] > units / 2)
+		return "UTF-32LE";
+	if (nuls[0] == units && nuls[1] > units / 2)
+		return "UTF-32BE";
+	if (odd > 4 * even)
+		return "UTF-16LE";
+	return even > 4 * odd ? "UTF-16BE" : NULL;
+}
+
+/* Waits for no more than a header and a row, the least a live log has. */
+static size_t sniff(struct dsw_stream *stream)
+{
+	size_t bytes = 0;
+	int lines = 0;
+
+	/* A failure comes again when the rows reach it. */
+	while (bytes < SNIFF_BYTES &&
+	       (lines < 1 || bytes < sizeof("time,key")) &&
+	       dsw_stream_need(stream, bytes + 1) > 0) {
+		u8 c = stream->next[bytes++];
+
+		lines += c == '\n' || c == '\r';
+	}
+	return min_t(size_t, dsw_stream_available(stream), SNIFF_BYTES);
+}
+
+int dsw_decoder_init(struct dsw_decoder *decoder, struct dsw_stream **stream,
+		     const char *encoding)
+{
+	size_t bytes = sniff(*stream);
+
+	encoding = take_mark(*stream) ?: encoding;
+	if (!encoding)
+		encoding = wide_encoding((*stream)->next, bytes);
+	if (!encoding)
+		return 0;
+	decoder->charset = DSW_CHARSET_UTF8;
+	if (strcasecmp(encoding, "UTF-8") == 0)
+		return 0;
+	return dsw_transcoder_push(stream, encoding);
+}
+
+void dsw_decoder_exit(struct dsw_decoder *decoder)
+{
+	if (decoder->charset == DSW_CHARSET_WESTERN)
+		iconv_close(decoder->western);
+}
+
+static bool is_utf8(struct dsw_span text)
+{
+	while (text.at < text.end) {
+		u32 code;
+		int bytes = utf8_decode(text, &code);
+
+		if (!bytes)
+			return false;
+		text.at += bytes;
+	}
+	return true;
+}
+
+static bool is_ascii_letter(char c)
+{
+	return fold(c) >= 'a' && fold(c) <= 'z';
+}
+
+/*
+ * Western words have an accent or two among ASCII letters. Other scripts fill
+ * whole words with high bytes, and Central European letters come out of
+ * Windows-1252 as signs inside a word.
+ */
+static bool run_is_western(const u8 *run, size_t bytes, bool letter_before,
+			   bool letter_after)
+{
+	static const char never[] = "\x81\x83\x88\x8d\x8f\x90\x98\x9d\x9f";
+	static const char starts_no_word[] = "\xa3\xa5\xaf\xb3\xb9\xbc\xbe";
+	size_t letters = 0;
+
+	for (size_t i = 0; i < bytes; i++) {
+		if (strchr(never, run[i]))
+			return false;
+		if (strchr(starts_no_word, run[i]) &&
+		    (letter_after || bytes > 1))
+			return false;
+		letters += run[i] >= 0xc0;
+	}
+	if (letter_before || letter_after)
+		return bytes <= 3;
+	return bytes == 1 || (bytes == 2 && !letters && run[0] < 0xa1);
+}
+
+static bool is_western(struct dsw_span text)
+{
+	for (const char *at = text.at; at < text.end;) {
+		const char *run = at;
+
+		while (at < text.end && *at & 0x80)
+			at++;
+		if (at == run)
+			at++;
+		else if (!run_is_western((const u8 *)run, at - run,
+					 run > text.at &&
+						 is_ascii_letter(run[-1]),
+					 at < text.end && is_ascii_letter(*at)))
+			return false;
+	}
+	return true;
+}
+
+static int copy_western(struct dsw_decoder *decoder, struct dsw_span text,
+			char *to)
+{
+	size_t left = dsw_span_bytes(text), room = DSW_DECODED_SIZE(left) - 1;
+	char *out = to;
+
+	if (decoder->charset == DSW_CHARSET_UTF8)
+		return dsw_error(
+			-EILSEQ,
+			"is not UTF-8, as the file is elsewhere; correct it, or name the encoding with --encoding");
+	if (!is_western(text))
+		goto unknown;
+	if (decoder->charset == DSW_CHARSET_UNKNOWN) {
+		decoder->western = iconv_open("UTF-8", "WINDOWS-1252");
+		if ((intptr_t)decoder->western == -1)
+			goto unknown;
+		decoder->charset = DSW_CHARSET_WESTERN;
+	}
+	if (iconv(decoder->western, (char **)&text.at, &left, &out, &room))
+		goto unknown;
+	*out = '\0';
+	return (int)(out - to);
+
+unknown:
+	return dsw_error(
+		-EILSEQ,
+		"is not UTF-8; name the file's encoding, as in --encoding windows-1252, windows-1251 or shift_jis");
+}
+
+int dsw_decoder_copy(struct dsw_decoder *decoder, struct dsw_span text,
+		     char *to)
+{
+	size_t bytes = dsw_span_bytes(text);
+	u8 odd = 0;
+
+	/* The top bit ends up set by a NUL or by a byte outside ASCII. */
+	for (size_t i = 0; i < bytes; i++) {
+		to[i] = text.at[i];
+		odd |= text.at[i] | (text.at[i] - 1);
+	}
+	to[bytes] = '\0';
+	if (likely(!(odd & 0x80)))
+		return (int)bytes;
+
+	if (memchr(text.at, '\0', bytes))
+		return dsw_error(
+			-EILSEQ,
+			"holds a NUL byte; remove it, or name the encoding with --encoding");
+	if (!is_utf8(text))
+		return copy_western(decoder, text, to);
+	if (decoder->charset == DSW_CHARSET_WESTERN)
+		return dsw_error(
+			-EILSEQ,
+			"is UTF-8, but earlier text is not; save the file in one encoding, or name it with --encoding");
+	decoder->charset = DSW_CHARSET_UTF8;
+	return (int)bytes;
+}
