@@ -1,50 +1,114 @@
 # SPDX-License-Identifier: GPL-2.0
-VERSION := 0.1.0
+# make               the tools, and the module if this kernel's headers are here
+# make module        build/dsw.ko, for the kernel whose headers are in KDIR
+# make run ARGS=     install what is missing, build and start dswtop
+# make test          see selftests/Makefile, also for test-debug, lint and fuzz
+# make install, deb  see packaging/Makefile
+#
+# NATS=0 leaves out fleet support; WERROR=0 lets warnings pass.
+
+VERSION := $(shell sed -n 's/^DSW_VERSION := //p' Kbuild)
 BUILD ?= build
 CLANG ?= clang
-BPFTOOL ?= $(shell PATH="$$PATH:/usr/sbin" command -v bpftool)
+BPFTOOL ?= PATH="$$PATH:/usr/sbin" bpftool
+PKG_CONFIG ?= pkg-config
+KDIR ?= /lib/modules/$(shell uname -r)/build
+WERROR ?= 1
+ifndef NATS
+NATS := $(shell $(PKG_CONFIG) --exists libnats 2>/dev/null && echo 1 || echo 0)
+endif
+export DSW_CACHE ?= $(CURDIR)/build/cache
+# Sanitizer and fuzzer builds borrow the plain build's BPF objects.
+BPF_BUILD ?= $(BUILD)
+# For a sub-make: every CPU, unless the caller has chosen.
+PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 CFLAGS ?= -O2 -g
-WARNINGS := -Wall -Wextra -Werror
-INCLUDES := -Iinclude -Ibpf -Ikmod -Iuser -isystem $(BUILD)/skel
-ALL_CFLAGS = -std=gnu11 -D_GNU_SOURCE -DDSW_VERSION='"$(VERSION)"' -pthread \
-	-fno-strict-aliasing $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
+WARNINGS := -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror)
+INCLUDES := -Iinclude -Ibpf -Ikmod -Iuser -isystem $(BPF_BUILD)/skel
+DEFINES := -D_GNU_SOURCE -DDSW_VERSION='"$(VERSION)"'
+LIBS := -Wl,--as-needed -lbpf -lpcap -lz -lncursesw -ltinfo -lmicrohttpd -lm
+ifeq ($(NATS),1)
+DEFINES += -DDSW_HAVE_NATS
+LIBS += -lnats
+endif
+ALL_CFLAGS = -std=gnu11 $(DEFINES) -pthread -fno-strict-aliasing $(WARNINGS) \
+	$(INCLUDES) $(CPPFLAGS) $(CFLAGS)
 BPF_CFLAGS = -target bpf -mcpu=v3 -std=gnu11 -O2 -g -fno-strict-aliasing \
 	$(WARNINGS) -Iinclude -Ibpf \
 	-D__TARGET_ARCH_$(shell uname -m | sed 's/x86_64/x86/;s/aarch64/arm64/') \
 	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
-LDLIBS += -Wl,--as-needed -lbpf -lpcap -lz -lncursesw -ltinfo -lmicrohttpd -lm
 
-MAINS := $(wildcard user/*.c)
+TOOLS := $(patsubst user/%.c,$(BUILD)/%,$(wildcard user/*.c))
 SOURCES := $(wildcard user/*/*.c user/*/*/*.c kmod/root/*.c)
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
-SKELETONS := $(patsubst bpf/%.bpf.c,$(BUILD)/skel/%.skel.h,$(wildcard bpf/*.bpf.c))
+SKELETONS := $(patsubst bpf/%.bpf.c,$(BPF_BUILD)/skel/%.skel.h,$(wildcard bpf/*.bpf.c))
 
-all: $(BUILD)/libdsw.a $(MAINS:user/%.c=$(BUILD)/%)
+all: tools $(if $(wildcard $(KDIR)/Makefile),module)
 
-$(BUILD)/bpf/%.bpf.o: bpf/%.bpf.c
+tools: $(BUILD)/libdsw.a $(TOOLS)
+
+$(BPF_BUILD)/bpf/%.bpf.o: bpf/%.bpf.c
 	@mkdir -p $(@D)
-	$(CLANG) $(BPF_CFLAGS) -MMD -c $< -o $@
+	$(CLANG) $(BPF_CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/skel/%.skel.h: $(BUILD)/bpf/%.bpf.o
+$(BPF_BUILD)/skel/%.skel.h: $(BPF_BUILD)/bpf/%.bpf.o
 	@mkdir -p $(@D)
 	$(BPFTOOL) gen skeleton $< name dsw_$*_bpf > $@
 
-$(BUILD)/obj/%.o: %.c | $(SKELETONS)
+$(BUILD)/obj/%.o: %.c $(BUILD)/defines | $(SKELETONS)
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) -MD -MP -c $< -o $@
 
-$(BUILD)/libdsw.a: $(OBJECTS)
+$(BUILD)/libdsw.a: $(OBJECTS) $(BUILD)/sources
 	rm -f $@
-	$(AR) rcs $@ $^
+	$(AR) rcs $@ $(OBJECTS)
 
-$(MAINS:user/%.c=$(BUILD)/%): $(BUILD)/%: $(BUILD)/obj/user/%.o $(BUILD)/libdsw.a
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -o $@
+$(TOOLS): $(BUILD)/%: $(BUILD)/obj/user/%.o $(BUILD)/libdsw.a
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) $(LDLIBS) -o $@
+
+# These change only with their text, so a new setting or a deleted file rebuilds.
+$(BUILD)/defines: TEXT = $(VERSION) $(NATS)
+$(BUILD)/sources: TEXT = $(SOURCES)
+$(BUILD)/defines $(BUILD)/sources: FORCE
+	@mkdir -p $(@D)
+	@echo '$(TEXT)' | cmp -s - $@ || echo '$(TEXT)' > $@
+
+# Kbuild writes beside its sources, so it gets links to them, a tree per kernel.
+MODULE_DIR ?= $(BUILD)/module/default
+
+module-tree:
+	@test -e $(KDIR)/Makefile || { echo "no kernel headers in $(KDIR);" \
+		"install them, or name their directory with KDIR=" >&2; exit 1; }
+	@mkdir -p $(MODULE_DIR)
+	@find $(MODULE_DIR) -type l -delete
+	@cp -rs $(addprefix $(CURDIR)/,Kbuild include kmod) $(MODULE_DIR)
+	$(MAKE) -C $(KDIR) M=$(abspath $(MODULE_DIR)) \
+		CONFIG_DEBUG_INFO_BTF_MODULES= modules
+
+module: module-tree
+	cp $(MODULE_DIR)/dsw.ko $(BUILD)/dsw.ko
+
+# The module is optional here: without it, dswtop uses its embedded root.
+run:
+	@packaging/install-packages build
+	@$(MAKE) -s $(PARALLEL) tools >&2
+	@if test -e $(KDIR)/Makefile && ! test -e /dev/dsw; then \
+		$(MAKE) -s $(PARALLEL) module >&2 && \
+		PATH="$$PATH:/usr/sbin:/sbin" insmod $(BUILD)/dsw.ko || \
+		echo "dsw.ko is not loaded; using the embedded root" >&2; \
+	fi
+	@$(BUILD)/dswtop $(ARGS)
 
 clean:
+	rm -rf $(filter-out $(BUILD)/cache,$(wildcard $(BUILD)/*))
+
+distclean:
 	rm -rf $(BUILD)
 
--include $(shell find $(BUILD)/obj $(BUILD)/bpf -name '*.d' 2>/dev/null)
-.PHONY: all clean
+include selftests/Makefile
+
+-include $(shell find $(BUILD)/obj $(BPF_BUILD)/bpf -name '*.d' 2>/dev/null)
+.PHONY: all tools module module-tree run clean distclean FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:

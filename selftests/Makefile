@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0
+# To build and run one test, from the top directory:
+#
+#   make check T=unit/text_test              natively; T=unit runs the folder
+#   make check T=unit/text_test SANITIZE=1   under ASan and UBSan
+#   make check T=guest/module_test           in a guest, on 6.1
+#   make check T=guest/module_test K=6.12    K is 6.1, 6.12 or debug
+#   make check T=unit/cli_test.sh ONLY=help  one function of a shell test
+#
+# Files in unit/, native/ and guest/ are found by name:
+#
+#   NAME_test.c, NAME_test.sh  a test; see lib/test.h and lib/test.sh
+#   NAME.bpf.c                 becomes NAME.bpf.o, beside the tests
+#   NAME_32.c                  a static 32-bit helper, with libc alone
+#   any other .c               a helper, on every test's PATH
+#   anything else              copied beside the tests, their working directory
+#
+# lib/*.c is linked into tests and helpers, and lib/tools/*.c are helpers. A
+# guest test with a comment "Boot alone: [KERNEL ARGUMENTS]" gets its own guest.
+# A skip fails unless expected-skips lists it.
+
+ifeq ($(wildcard Kbuild),)
+# Run here, this takes the targets of the kernel's selftests.
+all:
+	$(MAKE) -C .. selftests
+install run_tests:
+	$(MAKE) -C .. selftests-$@ \
+		$(if $(INSTALL_PATH),INSTALL_PATH=$(abspath $(INSTALL_PATH)))
+.PHONY: all install run_tests
+else
+
+SUITE := $(BUILD)/selftests
+INSTALL_PATH ?= $(BUILD)/kselftest_install
+COLLECTIONS := unit native guest
+# KSRC names a kernel tree to take the harness from, in place of Debian's.
+KSELFTEST := $(if $(KSRC),$(KSRC)/tools/testing/selftests,$(DSW_CACHE)/kselftest)
+HARNESS := $(KSELFTEST)/kselftest_harness.h
+TEST_CFLAGS = -Iselftests -Iselftests/lib -isystem $(KSELFTEST) \
+	-Wno-sign-compare -Wno-unused-parameter -Wno-missing-field-initializers
+TEST_LIBS = $(SUITE)/libtest.a $(BUILD)/libdsw.a
+SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined \
+	-fno-sanitize-recover=all
+SANITIZED := BUILD=$(BUILD)/sanitize BPF_BUILD=$(BUILD) CFLAGS='$(SANITIZERS)'
+
+in_suite = $(patsubst selftests/%,$(SUITE)/%,$1)
+TEST_FILES := $(shell find $(addprefix selftests/,$(COLLECTIONS) lib) -type f \
+	2>/dev/null | LC_ALL=C sort)
+TEST_LIB_C := $(wildcard selftests/lib/*.c)
+TEST_BPF := $(call in_suite,$(patsubst %.c,%.o,$(filter %.bpf.c,$(TEST_FILES))))
+TEST_32 := $(call in_suite,$(basename $(filter %_32.c,$(TEST_FILES))))
+TEST_PROGRAMS := $(call in_suite,$(basename $(filter %.c, \
+	$(filter-out $(TEST_LIB_C) %.bpf.c %_32.c,$(TEST_FILES)))))
+TEST_COPIES := $(call in_suite,$(filter-out %.c %.h,$(TEST_FILES)) \
+	selftests/config selftests/expected-skips)
+TEST_SETTINGS := $(COLLECTIONS:%=$(SUITE)/%/settings)
+TEST_TOOLS := $(TOOLS:$(BUILD)/%=$(SUITE)/bin/%)
+TEST_SUPPORT := $(filter-out %_test,$(TEST_PROGRAMS)) $(TEST_BPF) $(TEST_32) \
+	$(TEST_COPIES) $(TEST_SETTINGS) $(TEST_TOOLS)
+TESTS := $(sort $(patsubst $(SUITE)/%,%, \
+	$(filter %_test %_test.sh,$(TEST_PROGRAMS) $(TEST_COPIES))))
+# The tests that T names, as folders or files, with or without their suffix.
+CHOSEN = $(foreach t,$(patsubst selftests/%,%,$(T:.c=)), \
+	$(or $(filter $t $t.sh $(t:/=)/%,$(TESTS)),$(error there is no test $t)))
+
+$(DSW_CACHE)/kselftest/kselftest_harness.h:
+	selftests/vm/kernel harness > /dev/null
+
+$(BUILD)/obj/selftests/%.o: selftests/%.c $(BUILD)/defines | $(SKELETONS) $(HARNESS)
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(TEST_CFLAGS) -MD -MP -c $< -o $@
+
+$(SUITE)/libtest.a: $(TEST_LIB_C:%.c=$(BUILD)/obj/%.o)
+	@mkdir -p $(@D)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+$(TEST_PROGRAMS): $(SUITE)/%: $(BUILD)/obj/selftests/%.o $(TEST_LIBS)
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -ljansson $(LDLIBS) -o $@
+
+$(TEST_32): $(SUITE)/%: selftests/%.c
+	@mkdir -p $(@D) $(BUILD)/obj/selftests/$(*D)
+	$(CC) -m32 -static -O2 $(DEFINES) $(WARNINGS) $(INCLUDES) $(TEST_CFLAGS) \
+		-MMD -MP -MF $(BUILD)/obj/selftests/$*.d $< -o $@
+
+$(TEST_BPF): $(SUITE)/%.o: selftests/%.c
+	@mkdir -p $(@D) $(BUILD)/obj/selftests/$(*D)
+	$(CLANG) $(BPF_CFLAGS) -MMD -MP -MF $(BUILD)/obj/selftests/$*.d -c $< -o $@
+
+$(TEST_COPIES): $(SUITE)/%: selftests/%
+	@install -D -m $(if $(filter %.sh,$<),755,$$(stat -c %a $<)) $< $@
+
+$(TEST_SETTINGS): selftests/settings
+	@install -D -m 644 $< $@
+
+$(TEST_TOOLS): $(SUITE)/bin/%: $(BUILD)/%
+	@mkdir -p $(@D)
+	@ln -f $< $@
+
+$(TEST_32): | $(HARNESS)
+
+selftests: $(TEST_SUPPORT) $(TESTS:%=$(SUITE)/%)
+
+selftests-chosen: $(TEST_SUPPORT) $(CHOSEN:%=$(SUITE)/%)
+
+check:
+	@test -n '$(T)' || { echo 'name a test: make check T=unit/NAME_test' >&2; exit 2; }
+ifdef SANITIZE
+	@$(MAKE) -s $(PARALLEL) $(SANITIZED) SANITIZE= check
+else
+	@$(MAKE) -s $(PARALLEL) selftests-chosen
+	@BUILD=$(BUILD) ONLY='$(ONLY)' selftests/run-on \
+		$(or $(K),$(if $(filter guest/%,$(CHOSEN)),6.1,host)) -v $(CHOSEN)
+endif
+
+.PHONY: selftests selftests-chosen check
+endif
