@@ -9,6 +9,15 @@
 #include "input/input.h"
 
 #define DSW_OPTION_QUANTILES_MAX 128
+#define DSW_INTERFACE_NAME_SIZE 128 /* an alternative name's */
+#define DSW_DEFAULT_TOP 20
+
+/* Where the answers come from. */
+enum dsw_mode {
+	DSW_MODE_FOLLOW, /* the module, if the command needs answers at all */
+	DSW_MODE_RUN, /* a new monitor */
+	DSW_MODE_REPLAY,
+};
 
 enum dsw_root_choice {
 	DSW_ROOT_AUTO,
@@ -31,6 +40,8 @@ struct dsw_syscall_options {
 struct dsw_packet_options {
 	const char *interfaces[DSW_INTERFACES_MAX];
 	u32 nr_interfaces; /* 0 is all */
+	char interface_names[DSW_INTERFACES_MAX]
+			    [DSW_INTERFACE_NAME_SIZE]; /* their room */
 	const char *filter; /* a pcap expression, or NULL */
 };
 
@@ -44,6 +55,7 @@ struct dsw_replay_options {
 };
 
 struct dsw_options {
+	enum dsw_mode mode;
 	/*
 	 * The parser leaves nr_sites, key_words and label_words to whoever
 	 * starts the monitor. A replay's kind is known only once the file is
@@ -58,6 +70,7 @@ struct dsw_options {
 	struct dsw_replay_options replay;
 
 	const char *name; /* of a monitor in the module, or NULL */
+	const char *key; /* the operand of dswctl count */
 	enum dsw_root_choice root;
 	bool has_seed; /* otherwise random live, and fixed in replay */
 	u64 seed;
@@ -68,11 +81,22 @@ struct dsw_options {
 	u32 quantiles_ppb[DSW_OPTION_QUANTILES_MAX];
 	u32 nr_quantiles;
 
-	u64 interval_ns;
+	bool has_interval;
+	u64 interval_ns; /* 0 is only a last report, and implies batch */
 	u64 duration_ns; /* 0 is none */
+	bool has_top; /* otherwise a screen shows the rows that fit */
 	u32 top; /* 0 is all */
 	bool batch;
 	bool json;
+	bool milliseconds; /* show times in ms, not in the unit that fits */
+
+	/* With one of these, nothing else has been checked or filled in. */
+	bool help;
+	bool version;
+	bool list_syscalls;
 };
+
+/* The quantiles shown unless others are asked for; returns how many. */
+u32 dsw_default_quantiles(const struct dsw_params *params, const u32 **ppb);
 
 #endif /* DSW_OPTIONS_H */

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A command says what it takes; its parsing and its --help follow from that. */
+#ifndef DSW_COMMAND_H
+#define DSW_COMMAND_H
+
+#include <stdio.h>
+
+#include "options/options.h"
+
+/* Options that make sense together. Each option is in one group. */
+enum dsw_group {
+	DSW_GROUP_HELP = 1 << 0, /* every command has these */
+	DSW_GROUP_VIEW = 1 << 1, /* --monitor, --replay */
+	DSW_GROUP_SKETCH = 1 << 2, /* what is counted, and how finely */
+	DSW_GROUP_ROOT = 1 << 3,
+	DSW_GROUP_SYSCALLS = 1 << 4,
+	DSW_GROUP_INTERFACES = 1 << 5,
+	DSW_GROUP_FILTER = 1 << 6,
+	DSW_GROUP_REPLAY = 1 << 7,
+	DSW_GROUP_PHI = 1 << 8,
+	DSW_GROUP_QUANTILES = 1 << 9,
+	DSW_GROUP_TOP = 1 << 10,
+	DSW_GROUP_PACE = 1 << 11, /* --interval */
+	DSW_GROUP_DURATION = 1 << 12,
+	DSW_GROUP_TEXT = 1 << 13,
+	DSW_GROUP_JSON = 1 << 14,
+};
+
+/* For starting a live monitor, and for printing whole reports. */
+#define DSW_GROUPS_LIVE                                                 \
+	(DSW_GROUP_SKETCH | DSW_GROUP_SYSCALLS | DSW_GROUP_INTERFACES | \
+	 DSW_GROUP_FILTER | DSW_GROUP_PHI)
+#define DSW_GROUPS_REPORT                                      \
+	(DSW_GROUP_PHI | DSW_GROUP_QUANTILES | DSW_GROUP_TOP | \
+	 DSW_GROUP_TEXT | DSW_GROUP_JSON)
+
+/* Operands, in the order in which they come. */
+enum dsw_operand {
+	DSW_TAKES_NAME = 1 << 0,
+	DSW_TAKES_KEY = 1 << 1,
+	DSW_TAKES_FILE = 1 << 2,
+	DSW_TAKES_SOURCE = 1 << 3, /* syscalls or packets */
+	DSW_MAY_TAKE_SOURCE = 1 << 4, /* without one, it follows the module */
+	DSW_SYSCALLS_BY_DEFAULT = 1 << 5, /* or rather counts syscalls */
+	DSW_MAY_TAKE_COMMAND = 1 << 6,
+};
+
+struct dsw_command {
+	const char *name; /* as it is typed: "dswctl start" */
+	const char *usage; /* what follows the name; one form a line */
+	const char *summary;
+	const char *examples; /* lines; may be NULL */
+	u32 operands; /* enum dsw_operand */
+	u32 groups; /* enum dsw_group */
+	/* Returns 0 or a negative errno. */
+	int (*run)(const struct dsw_options *options);
+};
+
+/* Ignores argv[0]. @options points into @argv afterwards. */
+int dsw_options_parse(const struct dsw_command *command, int argc, char **argv,
+		      struct dsw_options *options);
+
+void dsw_command_help(const struct dsw_command *command, FILE *file);
+
+#endif /* DSW_COMMAND_H */

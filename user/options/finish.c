@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Once every option is set: contradictions, and defaults that depend. */
+#include "common/error.h"
+#include "common/units.h"
+#include "options/table.h"
+
+static const struct {
+	const char *first, *second, *remedy;
+} exclusions[] = {
+	{ "tail", "no-tail", "give one of them" },
+	{ "batch", "json", "give one of them" },
+	{ "milliseconds", "json", "JSON always has nanoseconds" },
+};
+
+u32 dsw_default_quantiles(const struct dsw_params *params, const u32 **ppb)
+{
+	static const u32 quantiles[] = { 250000000, 500000000, 750000000,
+					 900000000, 990000000, 999000000 };
+
+	*ppb = quantiles;
+	return ARRAY_SIZE(quantiles) - !(params->flags & DSW_PARAM_TAIL);
+}
+
+static int check_exclusions(const struct dsw_parser *parser)
+{
+	const struct dsw_syscall_options *syscalls = &parser->options->syscalls;
+
+	for (size_t i = 0; i < ARRAY_SIZE(exclusions); i++) {
+		if (dsw_option_given(parser, exclusions[i].first) &&
+		    dsw_option_given(parser, exclusions[i].second))
+			return dsw_usage_error(
+				"--%s and --%s exclude each other; %s",
+				exclusions[i].first, exclusions[i].second,
+				exclusions[i].remedy);
+	}
+	if (syscalls->pid && syscalls->command)
+		return dsw_usage_error(
+			"--pid and a command exclude each other; give one of them");
+	return 0;
+}
+
+static int finish_key(struct dsw_parser *parser)
+{
+	struct dsw_source *source = &parser->options->source;
+
+	if (dsw_option_given(parser, "process")) {
+		if (source->fields[0] &&
+		    !memchr(source->fields, DSW_FIELD_PID, DSW_FIELDS_MAX))
+			return dsw_usage_error(
+				"-P is --key pid; to combine fields, list them all, as in --key pid,syscall");
+		source->fields[0] = source->fields[0] ?: DSW_FIELD_PID;
+	}
+	if (!source->fields[0] && parser->options->mode == DSW_MODE_RUN)
+		source->fields[0] = source->kind == DSW_SOURCE_PACKETS ?
+					    DSW_FIELD_SRC :
+					    DSW_FIELD_SYSCALL;
+	return 0;
+}
+
+static int finish_values(struct dsw_parser *parser)
+{
+	struct dsw_options *options = parser->options;
+	struct dsw_source *source = &options->source;
+	bool given = dsw_option_given(parser, "value");
+	bool tail = dsw_option_given(parser, "tail");
+
+	if (dsw_option_given(parser, "latency")) {
+		if (given && source->value_unit != DSW_UNIT_NS)
+			return dsw_usage_error(
+				"-L is --value latency; give one of them, or rank by time with --weight latency");
+		source->value_unit = DSW_UNIT_NS;
+	}
+	if (options->mode == DSW_MODE_RUN && !source->weight_unit)
+		source->weight_unit = DSW_UNIT_EVENTS;
+	if (given && source->value_unit == DSW_UNIT_NONE) {
+		if (tail || options->has_quantiles)
+			return dsw_usage_error(
+				"--value none turns quantiles off; leave out --%s",
+				tail ? "tail" : "quantiles");
+		return 0;
+	}
+	if (options->mode == DSW_MODE_RUN && !source->value_unit)
+		source->value_unit = DSW_UNIT_BYTES;
+
+	options->params.flags |= DSW_PARAM_VALUES;
+	if (tail || (source->value_unit == DSW_UNIT_NS &&
+		     !dsw_option_given(parser, "no-tail")))
+		options->params.flags |= DSW_PARAM_TAIL;
+	return 0;
+}
+
+static int finish_phi(struct dsw_params *params)
+{
+	if (!params->phi_ppb)
+		params->phi_ppb = 2 * params->eps_ppb;
+	if (params->phi_ppb < params->eps_ppb)
+		return dsw_usage_error(
+			"--phi %s is less than the error, %s; raise it, or lower --eps",
+			dsw_format_percent(params->phi_ppb).text,
+			dsw_format_percent(params->eps_ppb).text);
+	return 0;
+}
+
+static int finish_packets(struct dsw_options *options)
+{
+	struct dsw_packet_options *packets = &options->packets;
+	struct dsw_source *source = &options->source;
+	bool xdp = source->hook == DSW_HOOK_XDP;
+
+	/* As tcpdump has it. */
+	for (u32 i = 0; i < packets->nr_interfaces; i++) {
+		if (!strcmp(packets->interfaces[i], "any") ||
+		    !strcmp(packets->interfaces[i], "all"))
+			packets->nr_interfaces = 0;
+	}
+	if (xdp && (source->direction & DSW_DIRECTION_OUT))
+		return dsw_usage_error(
+			"--hook xdp sees only packets that come in; use --direction in, or --hook auto");
+	if (!source->direction)
+		source->direction = DSW_DIRECTION_IN |
+				    (xdp ? 0 : DSW_DIRECTION_OUT);
+	return 0;
+}
+
+static int check_replay(const struct dsw_options *options)
+{
+	const struct dsw_replay_options *replay = &options->replay;
+
+	if (replay->engine != DSW_ENGINE_BPF &&
+	    (options->root == DSW_ROOT_KERNEL || replay->max_sites))
+		return dsw_usage_error("%s is for BPF sites; add --engine bpf",
+				       replay->max_sites ? "--sites" :
+							   "--root kernel");
+	if (replay->count_window &&
+	    (options->duration_ns ||
+	     (options->has_interval && options->interval_ns)))
+		return dsw_usage_error(
+			"a window of events has no clock; leave out --%s",
+			options->duration_ns ? "duration" : "interval");
+	return 0;
+}
+
+static int finish_monitor(struct dsw_parser *parser)
+{
+	struct dsw_options *options = parser->options;
+	int err;
+
+	err = dsw_finish_window(parser);
+	if (!err)
+		err = finish_key(parser);
+	if (!err)
+		err = finish_values(parser);
+	if (!err)
+		err = finish_phi(&options->params);
+	if (err)
+		return err;
+	if (options->mode == DSW_MODE_REPLAY)
+		return check_replay(options);
+	if (options->source.kind == DSW_SOURCE_PACKETS)
+		return finish_packets(options);
+	return 0;
+}
+
+int dsw_finish_options(struct dsw_parser *parser)
+{
+	struct dsw_options *options = parser->options;
+	const u32 *quantiles;
+	int err;
+
+	options->has_seed = dsw_option_given(parser, "seed");
+	options->has_phi = dsw_option_given(parser, "phi");
+	options->has_quantiles = dsw_option_given(parser, "quantiles");
+	options->has_interval = dsw_option_given(parser, "interval");
+	options->has_top = dsw_option_given(parser, "top");
+
+	err = check_exclusions(parser);
+	if (!err && options->mode != DSW_MODE_FOLLOW)
+		err = finish_monitor(parser);
+	if (err)
+		return err;
+
+	if (!options->has_quantiles) {
+		options->nr_quantiles =
+			dsw_default_quantiles(&options->params, &quantiles);
+		memcpy(options->quantiles_ppb, quantiles,
+		       options->nr_quantiles * sizeof(*quantiles));
+	}
+	if (!options->has_top && !options->json)
+		options->top = DSW_DEFAULT_TOP;
+	if (!options->interval_ns && !options->json)
+		options->batch = true;
+	return 0;
+}

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0
+/* --help, from the table. Bash completion reads the options' lines too. */
+#include "options/table.h"
+
+#define HELP_COLUMN 28
+#define LINE_COLUMNS 79
+
+static const char *heading_of(enum dsw_group group)
+{
+	switch (group) {
+	case DSW_GROUP_VIEW:
+		return "Instead of a new monitor";
+	case DSW_GROUP_SKETCH:
+	case DSW_GROUP_ROOT:
+		return "What to count";
+	case DSW_GROUP_SYSCALLS:
+		return "Syscalls";
+	case DSW_GROUP_INTERFACES:
+	case DSW_GROUP_FILTER:
+		return "Packets";
+	case DSW_GROUP_REPLAY:
+		return "Replay";
+	default:
+		return "Output";
+	}
+}
+
+static void print_wrapped(FILE *file, int column, const char *text)
+{
+	if (column > HELP_COLUMN - 2)
+		column = LINE_COLUMNS;
+	while (*text) {
+		int length = (int)strcspn(text, " ");
+
+		if (column + 1 + length > LINE_COLUMNS) {
+			fputc('\n', file);
+			column = 0;
+		}
+		column += fprintf(file, "%*s%.*s",
+				  max_t(int, HELP_COLUMN - column, 1), "",
+				  length, text);
+		text += length + (text[length] == ' ');
+	}
+	fputc('\n', file);
+}
+
+static void print_option(FILE *file, const struct dsw_option *option)
+{
+	int column;
+
+	if (option->letter)
+		column = fprintf(file, "  -%c, --%s", option->letter,
+				 option->name);
+	else
+		column = fprintf(file, "      --%s", option->name);
+	if (option->argument)
+		column += fprintf(file, " %s", option->argument);
+	print_wrapped(file, column, option->help);
+}
+
+static void print_usage(const struct dsw_command *command, FILE *file)
+{
+	const char *form = command->usage;
+
+	do {
+		int length = (int)strcspn(form, "\n");
+
+		fprintf(file, "%s %s %.*s\n",
+			form == command->usage ? "Usage:" : "      ",
+			command->name, length, form);
+		form += length;
+	} while (*form++);
+}
+
+void dsw_command_help(const struct dsw_command *command, FILE *file)
+{
+	const struct dsw_option *option;
+	const char *heading = "";
+
+	print_usage(command, file);
+	fprintf(file, "\n%s\n", command->summary);
+	for (option = dsw_option_table; option->name; option++) {
+		if (!dsw_command_takes(command, option))
+			continue;
+		if (strcmp(heading, heading_of(option->group))) {
+			heading = heading_of(option->group);
+			fprintf(file, "\n%s:\n", heading);
+		}
+		print_option(file, option);
+	}
+	if (command->examples)
+		fprintf(file, "\nExamples:\n%s", command->examples);
+	fprintf(file, "\nDefaults are in brackets. See man %.*s for more.\n",
+		(int)strcspn(command->name, " "), command->name);
+}

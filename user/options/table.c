@@ -1,0 +1,373 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Every option, in the order of --help. */
+#include "options/table.h"
+
+#include <limits.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "common/error.h"
+#include "common/parse.h"
+#include "common/units.h"
+#include "source/syscalls/names.h"
+
+static int set_fraction(struct dsw_parser *parser, const char *text, u32 max,
+			u32 *ppb)
+{
+	int err = dsw_parse_fraction(text, ppb);
+
+	if (err == -EDOM)
+		return dsw_option_refuse(parser, text,
+					 "give at most nine decimal places");
+	if (err || *ppb < DSW_EPS_MIN_PPB || *ppb > max)
+		return dsw_option_refuse(
+			parser, text,
+			"give a share from %s to %s, like 0.01 or 1%%",
+			dsw_format_billionths(DSW_EPS_MIN_PPB).text,
+			dsw_format_billionths(max).text);
+	return 0;
+}
+
+static int set_eps(struct dsw_parser *parser, const char *text)
+{
+	return set_fraction(parser, text, DSW_EPS_MAX_PPB,
+			    &parser->options->params.eps_ppb);
+}
+
+static int set_phi(struct dsw_parser *parser, const char *text)
+{
+	return set_fraction(parser, text, DSW_PPB,
+			    &parser->options->params.phi_ppb);
+}
+
+static int add_quantile(struct dsw_parser *parser, const char *text)
+{
+	struct dsw_options *options = parser->options;
+	u32 ppb;
+
+	if (dsw_parse_quantile(text, &ppb))
+		return dsw_option_refuse(
+			parser, text,
+			"give ranks from 0 to 1 with at most nine decimal places, like 0.5,0.99 or p50,p99");
+	for (u32 i = 0; i < options->nr_quantiles; i++) {
+		if (options->quantiles_ppb[i] == ppb)
+			return 0;
+	}
+	if (options->nr_quantiles == DSW_OPTION_QUANTILES_MAX)
+		return dsw_option_refuse(parser, text,
+					 "is quantile %d; ask for at most %d",
+					 DSW_OPTION_QUANTILES_MAX + 1,
+					 DSW_OPTION_QUANTILES_MAX);
+	options->quantiles_ppb[options->nr_quantiles++] = ppb;
+	return 0;
+}
+
+static int set_quantiles(struct dsw_parser *parser, const char *text)
+{
+	return dsw_option_each(parser, text, add_quantile);
+}
+
+static int set_unit(struct dsw_parser *parser, const char *text,
+		    const u8 *units, u8 *unit)
+{
+	int place = dsw_option_choice(parser, text);
+
+	if (place < 0)
+		return place;
+	if (units[place] == DSW_UNIT_NS &&
+	    parser->options->source.kind == DSW_SOURCE_PACKETS)
+		return dsw_option_refuse(parser, text,
+					 "packets have no latency; use bytes");
+	*unit = units[place];
+	return 0;
+}
+
+static int set_value(struct dsw_parser *parser, const char *text)
+{
+	static const u8 units[] = { DSW_UNIT_BYTES, DSW_UNIT_NS, DSW_UNIT_BYTES,
+				    DSW_UNIT_NONE };
+
+	return set_unit(parser, text, units,
+			&parser->options->source.value_unit);
+}
+
+static int set_weight(struct dsw_parser *parser, const char *text)
+{
+	static const u8 units[] = { DSW_UNIT_EVENTS, DSW_UNIT_BYTES,
+				    DSW_UNIT_NS };
+
+	return set_unit(parser, text, units,
+			&parser->options->source.weight_unit);
+}
+
+static int set_seed(struct dsw_parser *parser, const char *text)
+{
+	return dsw_option_number(parser, text, 0, U64_MAX,
+				 &parser->options->seed);
+}
+
+static int set_ring_size(struct dsw_parser *parser, const char *text)
+{
+	u64 bytes, page = getpagesize();
+
+	if (dsw_parse_bytes(text, &bytes) || bytes < page ||
+	    bytes > DSW_RING_MAX_BYTES || (bytes & (bytes - 1)))
+		return dsw_option_refuse(
+			parser, text, "give a power of two from %lluK to %uM",
+			page >> 10, DSW_RING_MAX_BYTES >> 20);
+	parser->options->ring_bytes = bytes;
+	return 0;
+}
+
+static int set_pid(struct dsw_parser *parser, const char *text)
+{
+	u64 pid = 0;
+	int err = dsw_option_number(parser, text, 1, INT_MAX, &pid);
+
+	parser->options->syscalls.pid = (pid_t)pid;
+	return err;
+}
+
+static int set_errno(struct dsw_parser *parser, const char *text)
+{
+	parser->options->syscalls.error = dsw_errno_parse(text);
+	if (parser->options->syscalls.error <= 0)
+		return dsw_option_refuse(
+			parser, text,
+			"give a name like ENOENT or a number from 1 to 4095");
+	return 0;
+}
+
+static int add_interface(struct dsw_parser *parser, const char *text)
+{
+	struct dsw_packet_options *packets = &parser->options->packets;
+	char *name;
+
+	for (u32 i = 0; i < packets->nr_interfaces; i++) {
+		if (!strcmp(packets->interfaces[i], text))
+			return 0;
+	}
+	if (packets->nr_interfaces == DSW_INTERFACES_MAX)
+		return dsw_option_refuse(
+			parser, text,
+			"is interface %d; name at most %d, or none for all",
+			DSW_INTERFACES_MAX + 1, DSW_INTERFACES_MAX);
+	name = packets->interface_names[packets->nr_interfaces];
+	snprintf(name, DSW_INTERFACE_NAME_SIZE, "%s", text);
+	packets->interfaces[packets->nr_interfaces++] = name;
+	return 0;
+}
+
+static int set_interface(struct dsw_parser *parser, const char *text)
+{
+	return dsw_option_each(parser, text, add_interface);
+}
+
+static int set_direction(struct dsw_parser *parser, const char *text)
+{
+	static const u32 directions[] = { DSW_DIRECTION_IN, DSW_DIRECTION_OUT,
+					  DSW_DIRECTION_IN |
+						  DSW_DIRECTION_OUT };
+	int place = dsw_option_choice(parser, text);
+
+	if (place < 0)
+		return place;
+	parser->options->source.direction = directions[place];
+	return 0;
+}
+
+static int set_sites(struct dsw_parser *parser, const char *text)
+{
+	u64 sites = 0;
+	int err = dsw_option_number(parser, text, 1, DSW_SITES_MAX, &sites);
+
+	parser->options->replay.max_sites = sites;
+	return err;
+}
+
+static int set_delimiter(struct dsw_parser *parser, const char *text)
+{
+	if (!strcasecmp(text, "tab") || !strcmp(text, "\\t"))
+		text = "\t";
+	if (strlen(text) != 1 || (u8)*text > '~' || strchr("\"\r\n", *text))
+		return dsw_option_refuse(
+			parser, text,
+			"give tab or one ASCII character, not a quote or a line end");
+	parser->options->replay.log.delimiter = *text;
+	return 0;
+}
+
+static int set_decimal(struct dsw_parser *parser, const char *text)
+{
+	int place = dsw_option_choice(parser, text);
+
+	if (place < 0)
+		return place;
+	parser->options->replay.log.decimal = *text;
+	return 0;
+}
+
+static int set_top(struct dsw_parser *parser, const char *text)
+{
+	u64 top = 0;
+
+	if (strcasecmp(text, "all") &&
+	    (dsw_parse_u64(text, &top) || top > U32_MAX))
+		return dsw_option_refuse(parser, text,
+					 "give a number of rows, or all");
+	parser->options->top = top;
+	return 0;
+}
+
+static int set_monitor(struct dsw_parser *parser, const char *text)
+{
+	parser->options->name = text;
+	return dsw_name_check(text);
+}
+
+/* clang-format off */
+#define SET(setter, field) .set = dsw_set_##setter, \
+	.offset = offsetof(struct dsw_options, field), \
+	.size = sizeof(((struct dsw_options *)0)->field)
+#define COLUMN(name, index) \
+	{ name "-column", 0, "NAME", DSW_GROUP_REPLAY, \
+	  SET(text, replay.log.columns[DSW_COLUMN_##index]), \
+	  .help = "the log's column to read as " name }
+
+const struct dsw_option dsw_option_table[] = {
+	{ "monitor", 0, "NAME", DSW_GROUP_VIEW, .once = true,
+	  .set = set_monitor,
+	  .help = "view a monitor that runs in the module" },
+	{ "replay", 0, "FILE", DSW_GROUP_VIEW, .once = true,
+	  SET(text, replay.path),
+	  .help = "view a capture or an event log; - is standard input" },
+
+	{ "window", 'w', "TIME", DSW_GROUP_SKETCH, .set = dsw_set_window,
+	  .help = "500ms, 10s, 5m, 1h; all for the whole stream; in replay also 10000ev for so many events (10s)" },
+	{ "tick", 0, "TIME", DSW_GROUP_SKETCH, .set = dsw_set_tick,
+	  .help = "the window's step, which divides it into at most 1024 (a 40th of it; 1s for all)" },
+	{ "eps", 0, "SHARE", DSW_GROUP_SKETCH, .set = set_eps,
+	  .help = "the error, as a share of the total, from 0.1% to 50% (1%)" },
+	{ "key", 'k', "FIELDS", DSW_GROUP_SKETCH, .once = true,
+	  .set = dsw_set_key,
+	  .help = "what to rank; commas combine. Syscalls: syscall, pid, comm, uid, cgroup, errno. Packets: src, dst, src/24, dst/24/64, sport, dport, proto, pair, flow (syscall; src)" },
+	{ "value", 0, "bytes|latency|size|none", DSW_GROUP_SKETCH,
+	  .set = set_value,
+	  .help = "what the quantiles describe (bytes; size)" },
+	{ "weight", 0, "events|bytes|latency", DSW_GROUP_SKETCH,
+	  .set = set_weight,
+	  .help = "what keys are ranked by (events; a log's weight)" },
+	{ "tail", 0, NULL, DSW_GROUP_SKETCH,
+	  .help = "keep high quantiles finer, and add p99.9 (on for latency)" },
+	{ "no-tail", 0, NULL, DSW_GROUP_SKETCH,
+	  .help = "do without that, even for latency" },
+	{ "protocol", 0, "tuned|paper|simple", DSW_GROUP_SKETCH,
+	  SET(choice, params.protocol),
+	  .help = "the rules by which sites report (tuned)" },
+	{ "seed", 0, "N", DSW_GROUP_SKETCH, .set = set_seed,
+	  .help = "of the sketches' hash (random; fixed in replay)" },
+	{ "ring-size", 0, "BYTES", DSW_GROUP_SKETCH, .set = set_ring_size,
+	  .help = "of the ring from sites to root, a power of two" },
+	{ "root", 0, "auto|kernel|user", DSW_GROUP_ROOT, SET(choice, root),
+	  .help = "sum the reports in the module or in this process (auto)" },
+
+	{ "pid", 'p', "PID", DSW_GROUP_SYSCALLS, .once = true, .set = set_pid,
+	  .help = "only this process" },
+	{ "cgroup", 'c', "PATH", DSW_GROUP_SYSCALLS, .once = true,
+	  SET(text, syscalls.cgroup),
+	  .help = "only this cgroup and those below it" },
+	{ "failures", 'x', NULL, DSW_GROUP_SYSCALLS,
+	  SET(flag, syscalls.failures),
+	  .help = "only calls that fail" },
+	{ "errno", 'e', "ERRNO", DSW_GROUP_SYSCALLS, .once = true,
+	  .set = set_errno,
+	  .help = "only calls that fail with this error, like ENOENT or 2" },
+	{ "latency", 'L', NULL, DSW_GROUP_SYSCALLS,
+	  .help = "--value latency; to rank by time add --weight latency" },
+	{ "process", 'P', NULL, DSW_GROUP_SYSCALLS,
+	  .help = "--key pid" },
+	{ "list", 'l', NULL, DSW_GROUP_SYSCALLS, SET(flag, list_syscalls),
+	  .help = "print the known syscalls and exit" },
+
+	{ "interface", 'i', "NAMES", DSW_GROUP_INTERFACES, .set = set_interface,
+	  .help = "only these interfaces; repeat it or use commas (all)" },
+	{ "direction", 0, "in|out|both", DSW_GROUP_INTERFACES,
+	  .set = set_direction,
+	  .help = "which packets to count (both; in for xdp)" },
+	{ "hook", 0, "auto|xdp|tc|socket", DSW_GROUP_INTERFACES,
+	  SET(choice, source.hook),
+	  .help = "where to count them (auto: the cheapest that sees them)" },
+	{ "filter", 'f', "EXPRESSION", DSW_GROUP_FILTER, .once = true,
+	  SET(text, packets.filter),
+	  .help = "only packets that match, as in tcpdump" },
+
+	{ "engine", 0, "native|bpf", DSW_GROUP_REPLAY, SET(choice, replay.engine),
+	  .help = "bpf feeds the real BPF sites, and needs root (native)" },
+	{ "sites", 0, "N", DSW_GROUP_REPLAY, .set = set_sites,
+	  .help = "the most sites that the bpf engine has room for" },
+	{ "tardiness", 0, "TIME", DSW_GROUP_REPLAY, .set = dsw_set_tardiness,
+	  .help = "how late an event may come (the window less a tick)" },
+	COLUMN("time", TIME),
+	COLUMN("key", KEY),
+	COLUMN("site", SITE),
+	COLUMN("value", VALUE),
+	COLUMN("weight", WEIGHT),
+	COLUMN("arrival", ARRIVAL),
+	{ "delimiter", 0, "CHARACTER", DSW_GROUP_REPLAY, .set = set_delimiter,
+	  .help = "between a log's cells, like ';' or tab (detected)" },
+	{ "decimal", 0, ".|,", DSW_GROUP_REPLAY, .set = set_decimal,
+	  .help = "a log's decimal mark (detected)" },
+	{ "encoding", 0, "NAME", DSW_GROUP_REPLAY, SET(text, replay.log.encoding),
+	  .help = "a log's character set, as iconv names it (detected)" },
+	{ "timezone", 0, "ZONE", DSW_GROUP_REPLAY, SET(text, replay.log.timezone),
+	  .help = "of a log's times that name none" },
+
+	{ "phi", 0, "SHARE", DSW_GROUP_PHI, .set = set_phi,
+	  .help = "the share that makes a key frequent, from eps to 100% (twice eps)" },
+	{ "quantiles", 0, "LIST", DSW_GROUP_QUANTILES, .set = set_quantiles,
+	  .help = "like 0.5,0.99 or p50,p99 (p25,p50,p75,p90,p99)" },
+	{ "top", 'T', "ROWS", DSW_GROUP_TOP, .set = set_top,
+	  .help = "a number, or all (20 of text, all of JSON)" },
+	{ "interval", 'i', "TIME", DSW_GROUP_PACE, SET(duration, interval_ns),
+	  .help = "between reports; 0 for only a last one (1s; in replay a window of text, a tick of JSON)" },
+	{ "duration", 'd', "TIME", DSW_GROUP_DURATION, SET(duration, duration_ns),
+	  .help = "stop after so long" },
+	{ "batch", 'b', NULL, DSW_GROUP_TEXT, SET(flag, batch),
+	  .help = "print plain text, as when output is not a terminal" },
+	{ "milliseconds", 'm', NULL, DSW_GROUP_TEXT, SET(flag, milliseconds),
+	  .help = "show latencies in ms, not in the unit that fits" },
+	{ "json", 0, NULL, DSW_GROUP_JSON, SET(flag, json),
+	  .help = "print JSON, one object a line" },
+
+	{ "help", 'h', NULL, DSW_GROUP_HELP, SET(flag, help),
+	  .help = "print this help and exit" },
+	{ "version", 'V', NULL, DSW_GROUP_HELP, SET(flag, version),
+	  .help = "print the version and exit" },
+	{},
+};
+/* clang-format on */
+
+static_assert(ARRAY_SIZE(dsw_option_table) <= DSW_OPTIONS_MAX,
+	      "raise DSW_OPTIONS_MAX");
+
+const struct dsw_option *dsw_option_find(const char *name)
+{
+	const struct dsw_option *option = dsw_option_table;
+
+	while (option->name && strcmp(option->name, name))
+		option++;
+	return option->name ? option : NULL;
+}
+
+bool dsw_option_given(const struct dsw_parser *parser, const char *name)
+{
+	const struct dsw_option *option = dsw_option_find(name);
+
+	return option && parser->given[option - dsw_option_table];
+}
+
+bool dsw_command_takes(const struct dsw_command *command,
+		       const struct dsw_option *option)
+{
+	return option->group & (command->groups | DSW_GROUP_HELP);
+}

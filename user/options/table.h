@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Inside the parser. A new option is a field of struct dsw_options, a row in
+ * table.c and a paragraph in the manual. Checks that involve two options, and
+ * defaults that depend on others, are in finish.c.
+ */
+#ifndef DSW_OPTION_TABLE_H
+#define DSW_OPTION_TABLE_H
+
+#include "options/command.h"
+
+#define DSW_OPTIONS_MAX 96
+
+/* A length of time, or a number of events. */
+struct dsw_span {
+	u64 length;
+	bool events;
+};
+
+struct dsw_parser {
+	const struct dsw_command *command;
+	struct dsw_options *options;
+	const struct dsw_option *option; /* the one being set */
+	bool given[DSW_OPTIONS_MAX];
+	bool source_given;
+
+	struct dsw_span window; /* of length 0 for the whole stream */
+	struct dsw_span tick;
+	u64 tardiness_ns;
+};
+
+struct dsw_option {
+	const char *name;
+	char letter;
+	const char *argument; /* its name in --help, or NULL for a flag */
+	enum dsw_group group;
+	bool once; /* a second would seem to add to the first, so is refused */
+	/* May be NULL if finish.c only asks whether the option was given. */
+	int (*set)(struct dsw_parser *parser, const char *text);
+	/* The field of struct dsw_options that a general setter fills. */
+	size_t offset;
+	size_t size;
+	const char *help;
+};
+
+/* Ends with a row that has no name. */
+extern const struct dsw_option dsw_option_table[];
+
+const struct dsw_option *dsw_option_find(const char *name);
+bool dsw_option_given(const struct dsw_parser *parser, const char *name);
+bool dsw_command_takes(const struct dsw_command *command,
+		       const struct dsw_option *option);
+/* Refuses @text as the argument of the option being set. */
+int dsw_option_refuse(const struct dsw_parser *parser, const char *text,
+		      const char *format, ...) __printf(3, 4);
+int dsw_name_check(const char *name);
+
+/* General setters. */
+int dsw_set_flag(struct dsw_parser *parser, const char *text);
+int dsw_set_text(struct dsw_parser *parser, const char *text);
+int dsw_set_duration(struct dsw_parser *parser, const char *text);
+/* Stores the place, from 0, of @text in an argument such as "in|out". */
+int dsw_set_choice(struct dsw_parser *parser, const char *text);
+
+/* For particular setters. */
+int dsw_option_choice(const struct dsw_parser *parser, const char *text);
+int dsw_option_number(const struct dsw_parser *parser, const char *text,
+		      u64 min, u64 max, u64 *value);
+int dsw_option_duration(const struct dsw_parser *parser, const char *text,
+			u64 *ns);
+/* Calls @set for each part of a list with commas. */
+int dsw_option_each(struct dsw_parser *parser, const char *list,
+		    int (*set)(struct dsw_parser *parser, const char *text));
+
+int dsw_set_window(struct dsw_parser *parser, const char *text);
+int dsw_set_tick(struct dsw_parser *parser, const char *text);
+int dsw_set_tardiness(struct dsw_parser *parser, const char *text);
+int dsw_set_key(struct dsw_parser *parser, const char *text);
+
+int dsw_finish_window(struct dsw_parser *parser);
+int dsw_finish_options(struct dsw_parser *parser);
+
+#endif /* DSW_OPTION_TABLE_H */
