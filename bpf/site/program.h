@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Makes a BPF object a set of sites: their maps, tick program and entry points. */
+#ifndef DSW_SITE_PROGRAM_H
+#define DSW_SITE_PROGRAM_H
+
+#include <dsw/plan.h>
+
+const volatile struct dsw_plan dsw_plan = {};
+
+/* The buffer that events go to. Written once a tick, by the ticker. */
+u64 dsw_open_buffer;
+
+/*
+ * The loader sets the sizes. Per-CPU values are limited to 32 KiB, so this is a
+ * plain array; a mappable one starts on a page, so sites share no cache line.
+ */
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(key_size, sizeof(u32));
+	__uint(value_size, 8);
+	__uint(max_entries, 1);
+} dsw_sites SEC(".maps");
+
+struct {
+	__uint(type, BPF_MAP_TYPE_RINGBUF);
+	__uint(max_entries, 1 << 16);
+} dsw_ring SEC(".maps");
+
+#define dsw_plan_of(site) ((void)(site), &dsw_plan)
+#define dsw_loop(times, step, context) bpf_loop(times, step, context, 0)
+/* The ticker drains the ring itself, so nobody is woken. */
+#define dsw_send(site, bytes) \
+	bpf_ringbuf_output(&dsw_ring, &(site)->record, bytes, BPF_RB_NO_WAKEUP)
+
+#include "site/tick.h"
+
+static __always_inline struct dsw_site *dsw_site_at(u32 index)
+{
+	return bpf_map_lookup_elem(&dsw_sites, &index);
+}
+
+static __always_inline struct dsw_buffer *dsw_this_buffer(void)
+{
+	struct dsw_site *site = dsw_site_at(bpf_get_smp_processor_id());
+
+	return site ? dsw_at(site, buffers, READ_ONCE(dsw_open_buffer)) : NULL;
+}
+
+/* Global, so that it is verified once however many paths lead to it. */
+__noinline int dsw_count(const struct dsw_event *event)
+{
+	struct dsw_buffer *buffer = dsw_this_buffer();
+
+	if (buffer && event)
+		dsw_buffer_add_guarded(&dsw_plan, buffer, event);
+	return 0;
+}
+
+/* Owns up to an event that could not be counted, which flags the answers. */
+static __always_inline void dsw_count_lost(u64 weight)
+{
+	struct dsw_buffer *buffer = dsw_this_buffer();
+
+	if (buffer)
+		dsw_buffer_lose(buffer, weight, DSW_REASON_SKIPPED);
+}
+
+/* Never attached: the ticker runs it. */
+SEC("raw_tp")
+int dsw_tick(const struct dsw_tick_args *context)
+{
+	struct dsw_tick_args args = {
+		.op = context->op,
+		.site = context->site,
+		.epoch = context->epoch,
+		.tick = context->tick,
+	};
+	struct dsw_site *site;
+
+	if (args.op == DSW_TICK_OPEN) {
+		WRITE_ONCE(dsw_open_buffer, args.epoch % dsw_plan.nr_buffers);
+		return DSW_TICK_DONE;
+	}
+	site = dsw_site_at(args.site);
+	return site ? dsw_site_tick(site, &args) : DSW_TICK_BAD;
+}
+
+#endif /* DSW_SITE_PROGRAM_H */

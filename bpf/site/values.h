@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The window's values: a histogram that is the sum of the panes' runs.
+ *
+ * A whole histogram for each pane would take megabytes. So, from the largest
+ * value down, light buckets are merged into the next one until the run has
+ * more than value_cut of the pane's values. No rank moves further than that.
+ */
+#ifndef DSW_SITE_VALUES_H
+#define DSW_SITE_VALUES_H
+
+#include "site/site.h"
+
+/* The sum of the block of buckets that ends just below @end. */
+static __always_inline u64 dsw_block_sum(const u64 *histogram, u64 end)
+{
+	const u64 *block = histogram + ((end - DSW_BUCKET_BLOCK) &
+					DSW_BUCKET_MASK & -DSW_BUCKET_BLOCK);
+	u64 sum = 0;
+
+	dsw_unrolled
+	for (u64 i = 0; i < DSW_BUCKET_BLOCK; i++)
+		sum += block[i];
+	return sum;
+}
+
+/* A run is its count << DSW_RUN_COUNT_SHIFT | its bucket. */
+static __always_inline u64 *dsw_next_run(struct dsw_site *site,
+					 const struct dsw_pane *pane)
+{
+	return dsw_at(site, value_runs,
+		      site->at.pane * dsw_plan_of(site)->runs_per_pane +
+			      pane->nr_runs);
+}
+
+static __always_inline bool dsw_values_retract_step(struct dsw_site *site,
+						    struct dsw_pane *pane)
+{
+	u64 run;
+
+	if (!pane->nr_runs)
+		return true;
+	pane->nr_runs--;
+	run = *dsw_next_run(site, pane);
+	*(u64 *)dsw_at(site, histogram, run) -= run >> DSW_RUN_COUNT_SHIFT;
+	return false;
+}
+
+static __always_inline void dsw_values_merge(struct dsw_site *site,
+					     struct dsw_pane *pane, u64 bucket,
+					     u64 nr_values)
+{
+	u64 pending = site->at.pending, above = pane->sums.values;
+	u64 scale = dsw_rank_scale(nr_values, above, dsw_budget_of(site)->tail);
+
+	if (above + pending < nr_values &&
+	    pending <= dsw_share(scale, dsw_budget_of(site)->value_cut))
+		return;
+	/* Only a buffer that still had a writer can get here. */
+	if (pane->nr_runs >= dsw_plan_of(site)->runs_per_pane) {
+		pane->reasons |= DSW_REASON_SKIPPED;
+		return;
+	}
+	*dsw_next_run(site, pane) = pending << DSW_RUN_COUNT_SHIFT | bucket;
+	*(u64 *)dsw_at(site, histogram, bucket) += pending;
+	pane->nr_runs++;
+	pane->sums.values += pending;
+	site->at.pending = 0;
+}
+
+static __always_inline bool dsw_values_fold_step(struct dsw_site *site,
+						 struct dsw_pane *pane,
+						 struct dsw_buffer *buffer)
+{
+	u64 end = DSW_BUCKETS - site->at.index, bucket, count;
+
+	if (!dsw_plan_of(site)->has_values || !buffer->values || !end)
+		return true;
+	if (!(end % DSW_BUCKET_BLOCK) &&
+	    !dsw_block_sum(buffer->histogram, end)) {
+		site->at.index += DSW_BUCKET_BLOCK;
+		return false;
+	}
+
+	site->at.index++;
+	bucket = (end - 1) & DSW_BUCKET_MASK;
+	count = buffer->histogram[bucket];
+	if (!count)
+		return false;
+	if (site->at.clear)
+		buffer->histogram[bucket] = 0;
+	if (site->at.fold) {
+		site->at.pending += count;
+		dsw_values_merge(site, pane, bucket, buffer->values);
+	}
+	return false;
+}
+
+/*
+ * Moves at.bucket down to the bucket of the at.rank-th largest value in the
+ * window. Ranks are asked for in rising order, so a grid takes one sweep.
+ */
+static __always_inline bool dsw_values_seek_step(struct dsw_site *site)
+{
+	struct dsw_cursor *at = &site->at;
+	u64 *histogram = dsw_at(site, histogram, 0);
+
+	if (at->through >= at->rank || !at->bucket)
+		return true;
+	if (!(at->bucket % DSW_BUCKET_BLOCK)) {
+		u64 through =
+			at->through + dsw_block_sum(histogram, at->bucket);
+
+		if (through < at->rank) {
+			at->through = through;
+			at->bucket -= DSW_BUCKET_BLOCK;
+			return false;
+		}
+	}
+	at->through += histogram[--at->bucket & DSW_BUCKET_MASK];
+	return false;
+}
+
+#endif /* DSW_SITE_VALUES_H */

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A site's settings and the layout of its memory, both fixed before load. */
+#ifndef DSW_PLAN_H
+#define DSW_PLAN_H
+
+#include <dsw/budget.h>
+#include <dsw/hash.h>
+
+/*
+ * An array inside a site's memory. Indexes are masked, which shows the verifier
+ * that they are safe at no cost in branches. Where the length is not a power
+ * of two, the mask reaches into later arrays; a correct index never does.
+ */
+struct dsw_region {
+	u64 offset;
+	u64 mask;
+	u64 stride;
+};
+
+struct dsw_plan {
+	/* Read for every event. */
+	u64 key_words;
+	u64 all_words; /* with the label */
+	u64 has_values;
+	u64 weighted; /* a pane's total may overflow */
+	struct dsw_region buffers;
+	struct dsw_region sets; /* within a buffer */
+	struct dsw_region ways; /* within a buffer */
+	struct dsw_seed seed;
+
+	/* Read for every tick. */
+	struct dsw_budget budget;
+	struct dsw_region entries;
+	struct dsw_region heads;
+	struct dsw_region panes;
+	struct dsw_region key_counts;
+	struct dsw_region key_entries;
+	struct dsw_region value_runs;
+	struct dsw_region histogram;
+	struct dsw_region grid;
+	u64 nr_buffers;
+	u64 nr_panes;
+	u64 nr_entries;
+	u64 keys_per_pane;
+	u64 runs_per_pane;
+	u64 whole_stream;
+	u64 site_bytes;
+};
+
+/* An event may be up to @tardiness_ticks older than the open tick. */
+int dsw_plan_init(struct dsw_plan *plan, const struct dsw_info *info,
+		  u32 tardiness_ticks, u64 seed);
+
+#endif /* DSW_PLAN_H */

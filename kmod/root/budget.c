@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <dsw/budget.h>
+
+static bool params_valid(const struct dsw_params *params)
+{
+	return params->eps_ppb >= DSW_EPS_MIN_PPB &&
+	       params->eps_ppb <= DSW_EPS_MAX_PPB &&
+	       params->phi_ppb >= params->eps_ppb &&
+	       params->phi_ppb <= DSW_PPB &&
+	       params->window_ticks <= DSW_TICKS_MAX && params->nr_sites &&
+	       params->nr_sites <= DSW_SITES_MAX &&
+	       !(params->flags & ~(DSW_PARAM_VALUES | DSW_PARAM_TAIL)) &&
+	       params->protocol <= DSW_PROTOCOL_SIMPLE && params->key_words &&
+	       params->key_words + params->label_words <= DSW_KEY_WORDS;
+}
+
+int dsw_budget_init(struct dsw_budget *budget, const struct dsw_params *params)
+{
+	u64 eps, lambda, most_on;
+
+	if (!params_valid(params))
+		return -EINVAL;
+
+	eps = dsw_fraction(params->eps_ppb);
+	lambda = div64_u64(eps, 24);
+	*budget = (struct dsw_budget){
+		.eps = eps,
+		.total_band = lambda,
+		.key_slack = div64_u64(eps * 455, 1000),
+		.key_step = 9 * lambda,
+		.key_off = 3 * lambda,
+		.tail = !!(params->flags & DSW_PARAM_TAIL),
+		.paper = params->protocol != DSW_PROTOCOL_TUNED,
+	};
+	if (budget->paper) {
+		budget->key_sketch = div64_u64(eps * 7, 100);
+		budget->key_cut = lambda;
+		budget->cell = eps / 4;
+		budget->value_cut = div64_u64(eps, 20);
+	} else {
+		budget->key_sketch = budget->key_slack - budget->key_off;
+		budget->key_cut = eps / 4;
+		budget->cell = eps;
+		budget->value_cut = eps / 8;
+	}
+	/* The scale of a rank error grows this much across one cell. */
+	if (budget->tail)
+		budget->value_cut = div64_u64(budget->value_cut << 32,
+					      DSW_ONE + 8 * budget->cell);
+	if (params->flags & DSW_PARAM_VALUES)
+		budget->nr_points = dsw_cell_count(budget->cell, budget->tail);
+
+	/* Rungs at most half a band apart, so a fresh report has room. */
+	budget->ladder_bits = dsw_bit_length(div64_u64(DSW_ONE, lambda)) + 2;
+
+	/*
+	 * The simple algorithm has no Off, so its keys have no bound. Here it
+	 * borrows Off once it has eight times as many as AC can have. Within
+	 * a tick, every Up may come before every Off.
+	 */
+	most_on = div64_u64(DSW_ONE + 2 * lambda, budget->key_off) + 1;
+	if (params->protocol == DSW_PROTOCOL_SIMPLE)
+		budget->off_above = 8 * most_on;
+	budget->max_keys = budget->off_above + 2 * most_on;
+	return 0;
+}

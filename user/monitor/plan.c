@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sizes a site for its parameters and lays its memory out. */
+#include <dsw/plan.h>
+
+#include "common/error.h"
+#include "site/site.h"
+
+#define CACHE_LINE 128 /* the largest among the targets */
+#define SETS_MIN 64
+
+/*
+ * Ten ways for each key that a pane can keep. Nine such keys then share a set,
+ * which is what it takes to pass the budget, in about one pane in 10^5 at worst.
+ */
+#define WAYS_PER_KEPT_KEY 10
+
+struct layout {
+	u64 used;
+	u64 reach; /* how far masked indexes can point */
+};
+
+static u64 round_to_power(u64 x)
+{
+	return x <= 1 ? 1 : 1ULL << dsw_bit_length(x - 1);
+}
+
+static struct dsw_region place(struct layout *layout, u64 count, u64 stride)
+{
+	struct dsw_region region = {
+		.offset = ALIGN(layout->used, CACHE_LINE),
+		.mask = round_to_power(count) - 1,
+		.stride = stride,
+	};
+
+	layout->used = region.offset + count * stride;
+	layout->reach = max_t(u64, layout->reach,
+			      region.offset + (region.mask + 1) * stride);
+	return region;
+}
+
+static u64 layout_bytes(const struct layout *layout)
+{
+	return ALIGN(max_t(u64, layout->used, layout->reach), CACHE_LINE);
+}
+
+static u64 lay_out_buffer(struct dsw_plan *plan)
+{
+	u64 ways = round_to_power(WAYS_PER_KEPT_KEY * plan->keys_per_pane);
+	u64 sets = max_t(u64, ways / DSW_WAYS, SETS_MIN);
+	struct layout layout = { .used = sizeof(struct dsw_buffer) };
+
+	if (plan->has_values) {
+		layout.reach =
+			layout.used + (DSW_BUCKET_MASK + 1) * sizeof(u64);
+		layout.used += DSW_BUCKETS * sizeof(u64);
+	}
+	plan->sets = place(&layout, sets, sizeof(struct dsw_set));
+	plan->ways = place(&layout, sets * DSW_WAYS,
+			   sizeof(struct dsw_way) + 8 * plan->all_words);
+	return layout_bytes(&layout);
+}
+
+/* The largest arrays come first, so that the others absorb their masks. */
+static void lay_out_site(struct dsw_plan *plan)
+{
+	u64 keys = plan->nr_panes * plan->keys_per_pane;
+	u64 runs = plan->nr_panes * plan->runs_per_pane;
+	struct layout layout = { .used = sizeof(struct dsw_site) };
+
+	plan->nr_entries = 1 + keys + plan->budget.max_keys;
+	plan->entries = place(&layout, plan->nr_entries,
+			      sizeof(struct dsw_entry) + 8 * plan->all_words);
+	plan->value_runs = place(&layout, runs, sizeof(u64));
+	plan->histogram =
+		place(&layout, plan->has_values ? DSW_BUCKETS : 0, sizeof(u64));
+	plan->key_counts = place(&layout, keys, sizeof(u64));
+	plan->key_entries = place(&layout, keys, sizeof(u32));
+	plan->panes = place(&layout, plan->nr_panes, sizeof(struct dsw_pane));
+	plan->grid = place(&layout, plan->budget.nr_points, sizeof(u16));
+	plan->heads = place(&layout, round_to_power(plan->nr_entries / 4),
+			    sizeof(u32));
+	plan->buffers = place(&layout, plan->nr_buffers, lay_out_buffer(plan));
+	plan->site_bytes = layout_bytes(&layout);
+}
+
+int dsw_plan_init(struct dsw_plan *plan, const struct dsw_info *info,
+		  u32 tardiness_ticks, u64 seed)
+{
+	const struct dsw_params *params = &info->params;
+	const struct dsw_budget *budget = &plan->budget;
+
+	*plan = (struct dsw_plan){
+		.key_words = params->key_words,
+		.all_words = params->key_words + params->label_words,
+		.has_values = !!(params->flags & DSW_PARAM_VALUES),
+		.weighted = info->source.weight_unit != DSW_UNIT_EVENTS,
+		.whole_stream = !params->window_ticks,
+		/* The whole stream is two buffers that are never cleared. */
+		.nr_panes = params->window_ticks ?: 2,
+		.nr_buffers = 2 + (params->window_ticks ? tardiness_ticks : 0),
+	};
+	if (dsw_budget_init(&plan->budget, params) ||
+	    plan->nr_buffers > plan->nr_panes + 1)
+		return dsw_error(
+			-EINVAL,
+			"cannot plan %u sites of %u ticks: a setting is out of range; see --help",
+			params->nr_sites, params->window_ticks);
+
+	dsw_seed_init(&plan->seed, seed);
+	plan->keys_per_pane = DSW_ONE / budget->key_cut + 1;
+	if (plan->has_values) {
+		u64 runs = dsw_cell_count(budget->value_cut, budget->tail);
+
+		/* Rounding can make a run lighter than its cell by this much. */
+		runs += dsw_share(runs, 2 * budget->value_cut) + runs / 64 + 4;
+		plan->runs_per_pane = min_t(u64, runs, DSW_BUCKETS);
+	}
+	lay_out_site(plan);
+	return 0;
+}
