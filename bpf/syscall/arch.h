@@ -38,6 +38,7 @@
 struct pt_regs {
 	unsigned long bx;
 	unsigned long orig_ax;
+	unsigned long sp;
 } __relocated;
 
 /* Set for the length of a 32-bit call, even one from a 64-bit process. */
@@ -54,6 +55,11 @@ static __always_inline s32 arch_call_number(const struct pt_regs *regs)
 static __always_inline u32 arch_compat_first_arg(const struct pt_regs *regs)
 {
 	return regs->bx;
+}
+
+static __always_inline u64 arch_stack_pointer(const struct pt_regs *regs)
+{
+	return regs->sp;
 }
 
 /* What syscall_rollback() leaves in place of a result. */
@@ -73,8 +79,12 @@ static __always_inline long arch_rollback_value(const struct pt_regs *regs)
 
 #ifdef __bpf__
 #define TIF_32BIT 22
+#define PSR_MODE32_BIT 0x10
 
 struct pt_regs {
+	u64 regs[31];
+	u64 sp;
+	u64 pstate;
 	u64 orig_x0;
 	s32 syscallno;
 } __relocated;
@@ -92,6 +102,13 @@ static __always_inline s32 arch_call_number(const struct pt_regs *regs)
 static __always_inline u32 arch_compat_first_arg(const struct pt_regs *regs)
 {
 	return regs->orig_x0;
+}
+
+static __always_inline u64 arch_stack_pointer(const struct pt_regs *regs)
+{
+	u64 compat = regs->regs[13], native = regs->sp;
+
+	return regs->pstate & PSR_MODE32_BIT ? (u32)compat : native;
 }
 
 static __always_inline long arch_rollback_value(const struct pt_regs *regs)

@@ -26,13 +26,7 @@
 #define DSW_CALL_FORK (1U << 2) /* also returns in the child */
 #define DSW_CALL_EXIT (1U << 3) /* does not return */
 #define DSW_CALL_EXEC (1U << 4) /* may return as another call */
-#define DSW_CALL_SIGRETURN (1U << 5) /* returns as -1, with no result */
-/* On return, this number may stand for an exec or a sigreturn. */
-#define DSW_CALL_ALIAS (1U << 6)
-/* On a 64-bit slot: some ABI's call of this number must be seen on entry. */
-#define DSW_CALL_WATCH (1U << 7)
-
-#define DSW_CALL_ON_ENTRY (DSW_CALL_EXIT | DSW_CALL_EXEC | DSW_CALL_SIGRETURN)
+#define DSW_CALL_MAYBE_EXEC (1U << 5) /* an exec may return as this one */
 
 struct dsw_call {
 	s32 key; /* for dsw_key_call.syscall */

@@ -115,10 +115,8 @@ static const struct {
 	{ "clone3", DSW_CALL_FORK },
 	{ "exit", DSW_CALL_EXIT },
 	{ "exit_group", DSW_CALL_EXIT },
-	{ "execve", DSW_CALL_EXEC | DSW_CALL_ALIAS },
-	{ "execveat", DSW_CALL_EXEC | DSW_CALL_ALIAS },
-	{ "sigreturn", DSW_CALL_SIGRETURN | DSW_CALL_ALIAS },
-	{ "rt_sigreturn", DSW_CALL_SIGRETURN | DSW_CALL_ALIAS },
+	{ "execve", DSW_CALL_EXEC | DSW_CALL_MAYBE_EXEC },
+	{ "execveat", DSW_CALL_EXEC | DSW_CALL_MAYBE_EXEC },
 };
 
 /* Written once, by fill_slots(). */
@@ -273,14 +271,11 @@ void dsw_syscalls_describe(struct dsw_call *calls)
 	for (int nr = 0; nr < DSW_ABI_SLOTS; nr++) {
 		struct dsw_call *native = &calls[nr];
 		struct dsw_call *compat = &calls[DSW_SLOT_COMPAT + nr];
-		u32 either = native->flags | compat->flags;
 
-		if (either & DSW_CALL_ON_ENTRY)
-			native->flags |= DSW_CALL_WATCH;
 		/* An exec may change the ABI and keep its number. */
-		if (either & DSW_CALL_EXEC) {
-			native->flags |= DSW_CALL_ALIAS;
-			compat->flags |= DSW_CALL_ALIAS;
+		if ((native->flags | compat->flags) & DSW_CALL_EXEC) {
+			native->flags |= DSW_CALL_MAYBE_EXEC;
+			compat->flags |= DSW_CALL_MAYBE_EXEC;
 		}
 	}
 }

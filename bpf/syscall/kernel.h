@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The kernel's fields that the syscall hooks read; libbpf finds the offsets. */
+#ifndef DSW_SYSCALL_KERNEL_H
+#define DSW_SYSCALL_KERNEL_H
+
+#include <dsw/port.h>
+
+#include <bpf/bpf_core_read.h>
+
+#define __relocated __attribute__((preserve_access_index))
+
+#define PF_SIGNALED 0x400
+#define SECCOMP_MODE_DEAD 3
+
+typedef struct {
+	u32 val;
+} __relocated kuid_t;
+
+typedef struct {
+	unsigned long sig[1];
+} __relocated sigset_t;
+
+struct thread_info {
+	unsigned long flags;
+	u32 status;
+} __relocated;
+
+struct cred {
+	kuid_t uid;
+	kuid_t euid;
+} __relocated;
+
+struct super_block {
+	u32 s_dev;
+} __relocated;
+
+struct inode {
+	struct super_block *i_sb;
+	unsigned long i_ino;
+} __relocated;
+
+struct qstr {
+	const unsigned char *name;
+} __relocated;
+
+struct dentry {
+	struct dentry *d_parent;
+	struct qstr d_name;
+	struct inode *d_inode;
+} __relocated;
+
+struct path {
+	struct dentry *dentry;
+} __relocated;
+
+struct file {
+	struct path f_path;
+} __relocated;
+
+struct mm_struct {
+	struct file *exe_file;
+} __relocated;
+
+struct upid {
+	int nr;
+	struct pid_namespace *ns;
+} __relocated;
+
+struct pid {
+	unsigned int level;
+	struct upid numbers[1];
+} __relocated;
+
+struct sigpending {
+	sigset_t signal;
+} __relocated;
+
+struct sigaction {
+	void *sa_handler;
+	unsigned long sa_flags;
+} __relocated;
+
+struct k_sigaction {
+	struct sigaction sa;
+} __relocated;
+
+struct seccomp {
+	int mode;
+} __relocated;
+
+struct task_struct {
+	struct thread_info thread_info;
+	unsigned int flags;
+	unsigned int ptrace;
+	struct mm_struct *mm;
+	int tgid;
+	struct task_struct *group_leader;
+	struct pid *thread_pid;
+	u64 start_time;
+	const struct cred *cred;
+	char comm[16];
+	struct sigpending pending;
+	struct seccomp seccomp;
+	struct bpf_local_storage *bpf_storage;
+} __relocated;
+
+static __always_inline int task_seccomp_mode(const struct task_struct *task)
+{
+	return bpf_core_field_exists(task->seccomp.mode) ? task->seccomp.mode :
+							   0;
+}
+
+#endif /* DSW_SYSCALL_KERNEL_H */

@@ -1,0 +1,406 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The syscall source.
+ *
+ * Every hook on the syscall path costs as much as the counting itself, so there
+ * is only one: the return, where the result is known and which even a call that
+ * seccomp denies passes. Entries are hooked only to time them. What a return
+ * cannot tell comes from tracepoints that other calls never reach:
+ *
+ *  - exit and exit_group do not return, and are counted as the thread ends;
+ *  - an exec may return as another call, so its key is noted as it commits;
+ *  - a sigreturn returns as call -1; see syscall/sigreturn.h.
+ *
+ * Notes, start times and the mark of COMMAND's descendants are kept with each
+ * thread, so there is no table to fill up.
+ */
+#include "site/program.h"
+
+#include <linux/net.h>
+
+#include "syscall/arch.h"
+#include "syscall/calls.h"
+#include "syscall/sigreturn.h"
+#include "syscall/task.h"
+
+#define SIGSYS 31
+#define SIG_IGN 1
+#define NO_SLOT DSW_SLOTS
+#define SOCKETCALL_BYTES                                      \
+	(1U << SYS_SEND | 1U << SYS_RECV | 1U << SYS_SENDTO | \
+	 1U << SYS_RECVFROM | 1U << SYS_SENDMSG | 1U << SYS_RECVMSG)
+
+char LICENSE[] SEC("license") = "GPL";
+
+const volatile struct dsw_call dsw_calls[DSW_SLOTS];
+
+struct {
+	__uint(type, BPF_MAP_TYPE_CGROUP_ARRAY);
+	__uint(max_entries, 1);
+	__type(key, u32);
+	__type(value, u32);
+} dsw_cgroup SEC(".maps");
+
+/* A descendant could not be marked, so any unmarked task may be one. */
+static bool descendant_lost;
+
+struct syscall_arguments {
+	struct pt_regs *regs;
+	long result;
+};
+
+struct fork_arguments {
+	struct task_struct *parent;
+	struct task_struct *child;
+};
+
+struct signal_arguments {
+	long signal;
+	void *info;
+	struct k_sigaction *action;
+};
+
+struct outcome {
+	u64 bytes;
+	u64 latency_ns;
+	u32 error;
+	bool has_bytes;
+	bool has_latency;
+};
+
+static __always_inline bool measures(enum dsw_unit unit)
+{
+	return dsw_settings.value_unit == unit ||
+	       dsw_settings.weight_unit == unit;
+}
+
+static __always_inline bool keyed_by(u32 fields)
+{
+	return dsw_settings.layout.fields & fields;
+}
+
+static __always_inline u32 slot_of(struct task_struct *task, u32 number)
+{
+	if (likely(number < DSW_ABI_SLOTS))
+		return number +
+		       (arch_in_compat_call(task) ? DSW_SLOT_COMPAT : 0);
+	if (number - DSW_ARCH_EXTRA_FIRST < DSW_EXTRA_SLOTS &&
+	    arch_in_compat_call(task) == !DSW_ARCH_ABI_BIT)
+		return DSW_SLOT_EXTRA + number - DSW_ARCH_EXTRA_FIRST;
+	if (number - DSW_ARCH_ABI_BIT < DSW_ABI_SLOTS &&
+	    !arch_in_compat_call(task))
+		return number - DSW_ARCH_ABI_BIT;
+	return NO_SLOT;
+}
+
+static __always_inline struct dsw_call call_of(struct task_struct *task,
+					       const struct pt_regs *regs)
+{
+	u32 number = arch_call_number(regs);
+	u64 slot = slot_of(task, number);
+
+	/* The verifier must see the bound on the register that is used. */
+	barrier_var(slot);
+	if (likely(slot < DSW_SLOTS))
+		return (struct dsw_call){ dsw_calls[slot].key,
+					  dsw_calls[slot].flags };
+	/* Such a number is no call, and its key would be a 32-bit call's. */
+	if (number - DSW_SYSCALL_COMPAT < DSW_COMPAT_KEYS)
+		number = -1;
+	return (struct dsw_call){ number, 0 };
+}
+
+/* The filters whose verdict cannot change during a call. */
+static __always_inline bool in_scope(struct task_struct *task)
+{
+	if (dsw_settings.pid && (task_pid(task) != dsw_settings.pid ||
+				 !task_predates_monitor(task)))
+		return false;
+	return !dsw_settings.command || task->bpf_storage || descendant_lost;
+}
+
+/* Those whose verdict can. A process that was asked for is never hidden. */
+static __always_inline bool is_selected(struct task_struct *task)
+{
+	if (dsw_settings.cgroup &&
+	    bpf_current_task_under_cgroup(&dsw_cgroup, 0) != 1)
+		return false;
+	return dsw_settings.pid || dsw_settings.command || !task_is_ours(task);
+}
+
+static __always_inline bool passes_errors(u32 error)
+{
+	if (dsw_settings.error)
+		return error == dsw_settings.error;
+	return error || !dsw_settings.failures;
+}
+
+static __always_inline void make_key(struct task_struct *task, s32 call,
+				     u32 error, u64 *key)
+{
+	if (keyed_by(DSW_FIELD_BIT(SYSCALL)))
+		key[0] = (u32)call;
+	if (keyed_by(DSW_FIELD_BIT(PID)))
+		key[0] |= (u64)task_pid(task) << 32;
+	if (dsw_settings.layout.outcome) {
+		u64 word = 0;
+
+		if (keyed_by(DSW_FIELD_BIT(UID))) {
+			const struct cred *cred = task->cred;
+
+			word = cred ? cred->uid.val : 0;
+		}
+		if (keyed_by(DSW_FIELD_BIT(ERRNO)))
+			word |= (u64)error << 32;
+		key[dsw_settings.layout.outcome] = word;
+	}
+	if (dsw_settings.layout.cgroup)
+		key[dsw_settings.layout.cgroup] = bpf_get_current_cgroup_id();
+	if (dsw_settings.layout.comm)
+		task_name(keyed_by(DSW_FIELD_BIT(COMM)) ? task :
+							  task->group_leader,
+			  &key[dsw_settings.layout.comm]);
+}
+
+static __always_inline void count_call(struct task_struct *task, s32 call,
+				       const struct outcome *outcome)
+{
+	struct dsw_event event = { .weight = 1, .events = 1 };
+
+	make_key(task, call, outcome->error, event.key);
+	if (dsw_settings.weight_unit == DSW_UNIT_BYTES)
+		event.weight = outcome->bytes;
+	else if (dsw_settings.weight_unit == DSW_UNIT_NS)
+		event.weight = outcome->latency_ns;
+	if (dsw_settings.value_unit == DSW_UNIT_BYTES) {
+		event.value = outcome->bytes;
+		event.values = outcome->has_bytes;
+	} else if (dsw_settings.value_unit == DSW_UNIT_NS) {
+		event.value = outcome->latency_ns;
+		event.values = outcome->has_latency;
+	}
+	dsw_count(&event);
+}
+
+/* A failure to get it flags the answers. */
+static __always_inline struct dsw_task *need_state(struct task_struct *task)
+{
+	struct dsw_task *state = task_state(task);
+
+	if (unlikely(!state))
+		dsw_count_lost(1);
+	return state;
+}
+
+static __always_inline bool in_command(const struct dsw_task *state)
+{
+	if (likely(state->role == DSW_TASK_COMMAND))
+		return true;
+	if (descendant_lost)
+		dsw_count_lost(1);
+	return false;
+}
+
+static __always_inline const struct pt_regs *task_regs(struct task_struct *task)
+{
+	return (const struct pt_regs *)bpf_task_pt_regs(task);
+}
+
+SEC("tp_btf/sys_enter")
+int dsw_sys_enter(void *arguments __maybe_unused)
+{
+	struct task_struct *task = bpf_get_current_task_btf();
+	struct dsw_task *state;
+
+	if (!in_scope(task) || !is_selected(task))
+		return 0;
+	state = need_state(task);
+	if (state)
+		state->entered_ns = bpf_ktime_get_ns();
+	return 0;
+}
+
+/* Seccomp's trap leaves a register's old content where the result would be. */
+static __always_inline bool was_trapped(struct task_struct *task,
+					const struct pt_regs *regs, long result)
+{
+	return unlikely(result == arch_rollback_value(regs)) &&
+	       (task->pending.signal.sig[0] & 1UL << (SIGSYS - 1));
+}
+
+static __always_inline bool moves_bytes(const struct pt_regs *regs, u32 flags)
+{
+	u32 which;
+
+	if (likely(!(flags & DSW_CALL_SOCKETCALL)))
+		return flags & DSW_CALL_BYTES;
+	which = arch_compat_first_arg(regs);
+	return which < 32 && (SOCKETCALL_BYTES >> which & 1);
+}
+
+static __always_inline bool needs_state(struct task_struct *task,
+					struct dsw_call call)
+{
+	if (dsw_settings.command)
+		return true;
+	return (measures(DSW_UNIT_NS) ||
+		unlikely(call.flags & DSW_CALL_MAYBE_EXEC) ||
+		unlikely(call.key == -1)) &&
+	       task->bpf_storage;
+}
+
+/* Uses up what was noted of the call in progress, and corrects @call by it. */
+static __always_inline void take_notes(struct dsw_task *state, long result,
+				       struct dsw_call *call,
+				       struct outcome *outcome)
+{
+	if (measures(DSW_UNIT_NS) && state->entered_ns) {
+		outcome->latency_ns = bpf_ktime_get_ns() - state->entered_ns;
+		outcome->has_latency = true;
+		state->entered_ns = 0;
+	}
+	if (unlikely(state->in_exec)) {
+		state->in_exec = false;
+		*call = (struct dsw_call){ state->exec_key, 0 };
+		if (!result && state->role == DSW_TASK_WAITING)
+			state->role = DSW_TASK_COMMAND;
+	}
+}
+
+SEC("tp_btf/sys_exit")
+int dsw_sys_exit(const struct syscall_arguments *arguments)
+{
+	struct task_struct *task = bpf_get_current_task_btf();
+	const struct pt_regs *regs = arguments->regs;
+	long result = arguments->result;
+	struct dsw_task *state = NULL;
+	struct outcome outcome = {};
+	struct dsw_call call;
+
+	if (!in_scope(task))
+		return 0;
+	call = call_of(task, regs);
+	if (needs_state(task, call)) {
+		state = need_state(task);
+		if (!state)
+			return 0;
+		take_notes(state, result, &call, &outcome);
+		if (dsw_settings.command && !in_command(state))
+			return 0;
+	}
+	/* A new task's first return, or the kernel's own exec, is no call. */
+	if (unlikely(call.flags & (DSW_CALL_FORK | DSW_CALL_EXEC)) && !result)
+		return 0;
+	if (unlikely(was_trapped(task, regs, result)))
+		result = -ENOSYS;
+	if (unlikely(arch_call_number(regs) == -1)) {
+		call.key = name_unnumbered_call(task, state, regs, result);
+		/* A sigreturn has no result: that is the restored register. */
+		if (call.key != -1)
+			result = 0;
+	}
+
+	outcome.error = error_of(result);
+	if (!passes_errors(outcome.error) || !is_selected(task))
+		return 0;
+	if (measures(DSW_UNIT_BYTES) && result >= 0 &&
+	    moves_bytes(regs, call.flags)) {
+		outcome.bytes = result;
+		outcome.has_bytes = true;
+	}
+	count_call(task, call.key, &outcome);
+	return 0;
+}
+
+/* Counts the call that ends a thread: an exit, or one that seccomp punishes. */
+SEC("tp_btf/sched_process_exit")
+int dsw_task_exit(void *arguments __maybe_unused)
+{
+	struct task_struct *task = bpf_get_current_task_btf();
+	struct outcome outcome = {};
+	struct dsw_call call;
+
+	/* A signal ends a thread only after its call has returned. */
+	if ((task->flags & PF_SIGNALED) || !in_scope(task))
+		return 0;
+	call = call_of(task, task_regs(task));
+	if (task_seccomp_mode(task) == SECCOMP_MODE_DEAD)
+		outcome.error = ENOSYS;
+	else if (!(call.flags & DSW_CALL_EXIT))
+		return 0;
+	if (dsw_settings.command) {
+		const struct dsw_task *state = need_state(task);
+
+		if (!state || !in_command(state))
+			return 0;
+	}
+	if (passes_errors(outcome.error) && is_selected(task))
+		count_call(task, call.key, &outcome);
+	return 0;
+}
+
+/* An exec renames its task before it takes on the new program's ABI. */
+SEC("tp_btf/task_rename")
+int dsw_task_rename(void *arguments __maybe_unused)
+{
+	struct task_struct *task = bpf_get_current_task_btf();
+	struct dsw_call call = call_of(task, task_regs(task));
+	struct dsw_task *state;
+
+	if (!(call.flags & DSW_CALL_EXEC) || !in_scope(task))
+		return 0;
+	state = need_state(task);
+	if (!state)
+		return 0;
+	state->exec_key = call.key;
+	state->in_exec = true;
+	state->is_tool = false;
+	forget_handlers(state);
+	return 0;
+}
+
+SEC("tp_btf/signal_deliver")
+int dsw_signal(const struct signal_arguments *arguments)
+{
+	struct task_struct *task = bpf_get_current_task_btf();
+	const struct k_sigaction *action = arguments->action;
+	struct dsw_task *state;
+
+	if ((u64)BPF_CORE_READ(action, sa.sa_handler) <= SIG_IGN ||
+	    !in_scope(task))
+		return 0;
+	state = need_state(task);
+	if (state)
+		note_handler(state, task_regs(task),
+			     BPF_CORE_READ(action, sa.sa_flags));
+	return 0;
+}
+
+/* Runs in the parent, before the new process or thread can. */
+SEC("tp_btf/sched_process_fork")
+int dsw_fork(const struct fork_arguments *arguments)
+{
+	struct task_struct *parent = arguments->parent;
+	struct dsw_task *state;
+
+	if (!parent->bpf_storage)
+		return 0;
+	state = task_state(parent);
+	if (state && state->role != DSW_TASK_COMMAND)
+		return 0;
+	if (state)
+		state = task_state(arguments->child);
+	if (state)
+		state->role = DSW_TASK_COMMAND;
+	else
+		descendant_lost = true;
+	return 0;
+}
+
+/* Not attached: the loader runs it once. */
+SEC("raw_tp")
+int dsw_identify(void *ctx __maybe_unused)
+{
+	note_loader(bpf_get_current_task_btf());
+	return 0;
+}
