@@ -7,6 +7,13 @@
 #   make check T=guest/module_test K=6.12    K is 6.1, 6.12 or debug
 #   make check T=unit/cli_test.sh ONLY=help  one function of a shell test
 #
+# And for everything:
+#
+#   make test         installs what is missing; all tests, here and in guests
+#   make test-debug   all tests on a kernel with KASAN, lockdep and kmemleak
+#   make lint         FILES= narrows it to some files or folders
+#   make fuzz         FUZZ_SECONDS= each (5); FUZZ=NAME picks fuzz/NAME_fuzz.c
+#
 # Files in unit/, native/ and guest/ are found by name:
 #
 #   NAME_test.c, NAME_test.sh  a test; see lib/test.h and lib/test.sh
@@ -17,7 +24,8 @@
 #
 # lib/*.c is linked into tests and helpers, and lib/tools/*.c are helpers. A
 # guest test with a comment "Boot alone: [KERNEL ARGUMENTS]" gets its own guest.
-# A skip fails unless expected-skips lists it.
+# A skip fails unless expected-skips lists it. The tests in project/ need the
+# checkout, so they run from it and are not installed.
 
 ifeq ($(wildcard Kbuild),)
 # Run here, this takes the targets of the kernel's selftests.
@@ -40,6 +48,8 @@ TEST_CFLAGS = -Iselftests -Iselftests/lib -isystem $(KSELFTEST) \
 TEST_LIBS = $(SUITE)/libtest.a $(BUILD)/libdsw.a
 SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined \
 	-fno-sanitize-recover=all
+# These compilers' sanitizers predate kernels that randomise 32 address bits.
+FIXED_LAYOUT = $(shell setarch -R true 2> /dev/null && echo setarch -R)
 SANITIZED := BUILD=$(BUILD)/sanitize BPF_BUILD=$(BUILD) CFLAGS='$(SANITIZERS)'
 
 in_suite = $(patsubst selftests/%,$(SUITE)/%,$1)
@@ -58,9 +68,11 @@ TEST_SUPPORT := $(filter-out %_test,$(TEST_PROGRAMS)) $(TEST_BPF) $(TEST_32) \
 	$(TEST_COPIES) $(TEST_SETTINGS) $(TEST_TOOLS)
 TESTS := $(sort $(patsubst $(SUITE)/%,%, \
 	$(filter %_test %_test.sh,$(TEST_PROGRAMS) $(TEST_COPIES))))
+PROJECT_TESTS := $(patsubst selftests/%,%,$(wildcard selftests/project/*_test.sh))
 # The tests that T names, as folders or files, with or without their suffix.
 CHOSEN = $(foreach t,$(patsubst selftests/%,%,$(T:.c=)), \
-	$(or $(filter $t $t.sh $(t:/=)/%,$(TESTS)),$(error there is no test $t)))
+	$(or $(filter $t $t.sh $(t:/=)/%,$(TESTS) $(PROJECT_TESTS)), \
+		$(error there is no test $t)))
 
 $(DSW_CACHE)/kselftest/kselftest_harness.h:
 	selftests/vm/kernel harness > /dev/null
@@ -99,19 +111,55 @@ $(TEST_TOOLS): $(SUITE)/bin/%: $(BUILD)/%
 
 $(TEST_32): | $(HARNESS)
 
+generated: $(SKELETONS) $(HARNESS)
+
 selftests: $(TEST_SUPPORT) $(TESTS:%=$(SUITE)/%)
 
-selftests-chosen: $(TEST_SUPPORT) $(CHOSEN:%=$(SUITE)/%)
+selftests-chosen: $(TEST_SUPPORT) $(addprefix $(SUITE)/,$(filter $(TESTS),$(CHOSEN)))
 
 check:
 	@test -n '$(T)' || { echo 'name a test: make check T=unit/NAME_test' >&2; exit 2; }
 ifdef SANITIZE
-	@$(MAKE) -s $(PARALLEL) $(SANITIZED) SANITIZE= check
+	@$(MAKE) -s $(PARALLEL) generated
+	@LABEL=sanitizers $(FIXED_LAYOUT) $(MAKE) -s $(PARALLEL) $(SANITIZED) SANITIZE= check
 else
 	@$(MAKE) -s $(PARALLEL) selftests-chosen
 	@BUILD=$(BUILD) ONLY='$(ONLY)' selftests/run-on \
-		$(or $(K),$(if $(filter guest/%,$(CHOSEN)),6.1,host)) -v $(CHOSEN)
+		$(or $(K),$(if $(filter guest/%,$(CHOSEN)),6.1,host)) $(if $(QUIET),,-v) \
+		$(patsubst project/%,$(CURDIR)/selftests/project/%,$(CHOSEN))
 endif
 
-.PHONY: selftests selftests-chosen check
+STAGE = $(MAKE) -s check QUIET=1
+
+# Native tests get the machine to themselves; the rest run two at a time.
+test:
+	@packaging/install-packages build test guest deb
+	@selftests/vm/kernel 6.1 > /dev/null & selftests/vm/kernel 6.12 > /dev/null & \
+		$(MAKE) -s $(PARALLEL) selftests && wait
+	@selftests/tally '$(STAGE) T=unit' + '$(STAGE) T=unit SANITIZE=1' \
+		'$(STAGE) T=native' '$(STAGE) T=native SANITIZE=1' \
+		'$(STAGE) T=guest K=6.1' + '$(STAGE) T=guest K=6.12' \
+		'$(STAGE) T=project'
+
+test-debug:
+	@packaging/install-packages build test guest debug
+	@selftests/vm/kernel debug > /dev/null
+	@selftests/tally $(COLLECTIONS:%='$(STAGE) T=% K=debug')
+
+selftests-run_tests: selftests-install
+	$(INSTALL_PATH)/run_kselftest.sh
+
+# The layout of the kernel's "make -C tools/testing/selftests install".
+selftests-install: selftests $(if $(wildcard $(KDIR)/Makefile),module)
+	mkdir -p $(INSTALL_PATH)
+	cd $(SUITE) && cp --parents -t $(abspath $(INSTALL_PATH)) \
+		$(sort $(TEST_SUPPORT:$(SUITE)/%=%) $(TESTS))
+	cp -r $(addprefix $(KSELFTEST)/,kselftest run_kselftest.sh) $(INSTALL_PATH)
+	printf '%s\n' $(subst /,:,$(TESTS)) > $(INSTALL_PATH)/kselftest-list.txt
+	$(if $(filter module,$^),cp $(BUILD)/dsw.ko $(INSTALL_PATH)/guest)
+
+.PHONY: selftests selftests-chosen selftests-install selftests-run_tests check \
+	generated test test-debug
+
+include selftests/lint.mk selftests/fuzz.mk
 endif
