@@ -21,15 +21,15 @@ LINT_PYTHON := $(call scripts,.py,python)
 LINT_TIDY := $(filter-out $(wildcard kmod/*.c),$(filter %.c,$(LINTED)))
 LINT_MODULES := $(if $(filter $(wildcard kmod/*.c),$(LINTED)),$(LINT_KERNELS:%=lint-module-%))
 TIDY := clang-tidy --quiet --config-file=.clang-tidy
-# The harness's macros multiply the paths through a test, and upset these checks.
-TIDY_TESTS := --checks=-readability-function-size,-bugprone-suspicious-string-compare \
+# The harness's macros multiply the paths through a test, and its statements.
+TIDY_TESTS := --checks=-readability-function-size \
 	--extra-arg=-Xclang --extra-arg=-analyzer-config \
 	--extra-arg=-Xclang --extra-arg=max-nodes=10000
 
 # $(call tidy,OPTIONS,COMPILER FLAGS) is silent unless it finds something.
 define tidy
 @mkdir -p $(@D)
-@$(TIDY) $1 $< -- $2 > $@ 2>&1 || { grep -v ' generated\.$$' $@; exit 1; }
+@$(TIDY) $1 $< -- $2 > $@ 2>&1 || { grep -v ' generated\.$$' $@; rm $@; exit 1; }
 endef
 
 lint-all: lint-format lint-files lint-shell lint-python lint-docs $(LINT_MODULES) \
