@@ -165,7 +165,8 @@ static int try_row(struct search *search, struct dsw_header *header,
 
 		csv->delimiter = *next;
 		ret = dsw_csv_scan(csv);
-		if (ret == -EINVAL)
+		/* A title's stray quote may open a cell that never ends. */
+		if (ret == -EINVAL || (ret == -E2BIG && csv->inner_lines))
 			continue;
 		if (ret > 0)
 			ret = dsw_header_match(header, csv, options);

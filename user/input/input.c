@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "common/text.h"
 #include "input/capture.h"
 #include "input/log.h"
 
@@ -17,7 +18,8 @@ enum format {
 };
 
 struct dsw_input {
-	struct dsw_excerpt name;
+	char name[512];
+	char warning[1024];
 	struct dsw_stream *file;
 	struct dsw_stream *stream; /* the top layer, which owns those below */
 	enum format format;
@@ -46,8 +48,8 @@ static const struct foreign_format {
 	  "unpack it, or save the sheet as CSV" },
 	{ "\xd0\xcf\x11\xe0", "an Excel workbook", "save the sheet as CSV" },
 	{ "PAR1", "a Parquet table", "export it as CSV" },
-	{ "{\"", "JSON", "convert it to CSV, with jq's @csv for one" },
-	{ "[{", "JSON", "convert it to CSV, with jq's @csv for one" },
+	{ "{\"", "JSON", "convert it to CSV first" },
+	{ "[{", "JSON", "convert it to CSV first" },
 };
 
 static bool starts_with(const struct dsw_stream *stream, const char *magic)
@@ -98,13 +100,12 @@ static int start_reader(struct dsw_input *input,
 static int locate_error(const struct dsw_input *input, int err)
 {
 	if (input->log.csv.line)
-		return dsw_error(err, "%s: line %llu: %s", input->name.text,
+		return dsw_error(err, "%s: line %llu: %s", input->name,
 				 input->log.csv.line, dsw_error_text());
 	if (input->packets)
-		return dsw_error(err, "%s: after packet %llu: %s",
-				 input->name.text, input->packets,
-				 dsw_error_text());
-	return dsw_error(err, "%s: %s", input->name.text, dsw_error_text());
+		return dsw_error(err, "%s: after packet %llu: %s", input->name,
+				 input->packets, dsw_error_text());
+	return dsw_error(err, "%s: %s", input->name, dsw_error_text());
 }
 
 int dsw_input_open(const char *path, const struct dsw_log_options *options,
@@ -117,8 +118,8 @@ int dsw_input_open(const char *path, const struct dsw_log_options *options,
 
 	if (!input)
 		return dsw_no_memory();
-	input->name = dsw_span_excerpt(
-		(struct dsw_span){ name, name + strlen(name) });
+	dsw_text_fit(input->name, sizeof(input->name), name,
+		     sizeof(input->name));
 	err = dsw_file_open(path, &input->file);
 	input->stream = input->file;
 	if (!err)
@@ -181,11 +182,15 @@ int dsw_input_next(struct dsw_input *input, struct dsw_input_event *event)
 	return ret;
 }
 
-const char *dsw_input_warning(const struct dsw_input *input)
+const char *dsw_input_warning(struct dsw_input *input)
 {
-	if (input->log.decoder.charset != DSW_CHARSET_WESTERN)
+	const char *warning = dsw_log_warning(&input->log);
+
+	if (!warning)
 		return NULL;
-	return "the log is not UTF-8 and was read as Windows-1252; if keys look wrong, name its encoding with --encoding";
+	snprintf(input->warning, sizeof(input->warning), "%s: %s", input->name,
+		 warning);
+	return input->warning;
 }
 
 void dsw_input_progress(const struct dsw_input *input, u64 *done, u64 *size)

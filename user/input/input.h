@@ -22,6 +22,8 @@ struct dsw_log_options {
 	const char *columns[DSW_NR_COLUMNS]; /* --time-column and its kin */
 	const char *encoding; /* --encoding, as iconv names it */
 	const char *timezone; /* --timezone, for times that name none */
+	const char *time_unit; /* --time-unit, for times that are numbers */
+	const char *date_order; /* --date-order: "dmy" or "mdy" */
 	char delimiter; /* --delimiter */
 	char decimal; /* --decimal: '.' or ',' */
 };
@@ -62,8 +64,11 @@ bool dsw_input_has_column(const struct dsw_input *input,
 /* Returns 1 with an event, 0 at the end, or a negative errno. */
 int dsw_input_next(struct dsw_input *input, struct dsw_input_event *event);
 
-/* A guess made so far that the user should be told of, or NULL. */
-const char *dsw_input_warning(const struct dsw_input *input);
+/*
+ * What the user should know about the way the rows so far were read. Gives each
+ * warning once, and NULL when none is left. The text is good until the next call.
+ */
+const char *dsw_input_warning(struct dsw_input *input);
 
 /* Bytes of the file as it is stored; @size is 0 if unknown, as for a pipe. */
 void dsw_input_progress(const struct dsw_input *input, u64 *done, u64 *size);

@@ -6,9 +6,31 @@
  */
 #include "input/log.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "common/error.h"
+
+/* The years 2010 to 2050, in the days that spreadsheets count from 1900. */
+#define SERIAL_FIRST_NS (40179 * (s64)NSEC_PER_SEC)
+#define SERIAL_LAST_NS (54789 * (s64)NSEC_PER_SEC)
+
+static const char *const doubts[DSW_NR_DOUBTS] = {
+	[DSW_DOUBT_CHARSET] =
+		"the text is not UTF-8 and was read as Windows-1252; if keys look wrong, give --encoding",
+	[DSW_DOUBT_BLANKS] =
+		"a key or a site starts or ends with a blank, which counts as part of it; remove the blank, or quote the cell to confirm it",
+	[DSW_DOUBT_NO_VALUE] =
+		"a row has no value; such rows count as events, but not toward the quantiles",
+	[DSW_DOUBT_SERIAL_DATES] =
+		"the times were read as seconds, but could be a spreadsheet's day numbers; format them as dates, or confirm with --time-unit s",
+};
+
+static void doubt(struct dsw_log *log, enum dsw_doubt kind)
+{
+	if (!log->doubt_line[kind])
+		log->doubt_line[kind] = log->csv.line;
+}
 
 static bool has_column(const struct dsw_log *log, enum dsw_column column)
 {
@@ -120,8 +142,10 @@ static int check_width(const struct dsw_log *log)
 
 static int read_event(struct dsw_log *log, struct dsw_input_event *event)
 {
-	int err = check_width(log);
+	int err = 0;
 
+	if (unlikely(log->csv.nr_cells != log->header.nr_cells))
+		err = check_width(log);
 	if (err)
 		return err;
 	event->has_time = true;
@@ -141,6 +165,52 @@ static int read_event(struct dsw_log *log, struct dsw_input_event *event)
 	if (!err && has_column(log, DSW_COLUMN_SITE))
 		err = read_text(log, DSW_COLUMN_SITE, log->site);
 	return err ?: read_text(log, DSW_COLUMN_KEY, log->key);
+}
+
+static bool has_outer_blank(const struct dsw_log *log, enum dsw_column column)
+{
+	const struct dsw_cell *cell;
+
+	if (log->header.padded || !has_column(log, column))
+		return false;
+	cell = cell_of(log, column);
+	return !cell->quoted && dsw_span_bytes(cell->text) &&
+	       (*cell->text.at == ' ' || cell->text.end[-1] == ' ');
+}
+
+static void note_doubts(struct dsw_log *log,
+			const struct dsw_input_event *event)
+{
+	if (log->decoder.charset == DSW_CHARSET_WESTERN)
+		doubt(log, DSW_DOUBT_CHARSET);
+	if (has_outer_blank(log, DSW_COLUMN_KEY) ||
+	    has_outer_blank(log, DSW_COLUMN_SITE))
+		doubt(log, DSW_DOUBT_BLANKS);
+	if (!event->has_value && has_column(log, DSW_COLUMN_VALUE))
+		doubt(log, DSW_DOUBT_NO_VALUE);
+	if (!log->may_be_serial)
+		return;
+	if (event->time_ns < SERIAL_FIRST_NS ||
+	    event->time_ns > SERIAL_LAST_NS) {
+		log->may_be_serial = false;
+		log->doubt_line[DSW_DOUBT_SERIAL_DATES] = 0;
+	} else if (event->time_ns % NSEC_PER_SEC && !log->calendar.seen_zoned &&
+		   !log->calendar.seen_unzoned) {
+		doubt(log, DSW_DOUBT_SERIAL_DATES);
+	}
+}
+
+const char *dsw_log_warning(struct dsw_log *log)
+{
+	for (int i = 0; i < DSW_NR_DOUBTS; i++) {
+		if (!log->doubt_line[i] || log->doubt_told[i])
+			continue;
+		log->doubt_told[i] = true;
+		snprintf(log->warning, sizeof(log->warning), "line %llu: %s",
+			 log->doubt_line[i], doubts[i]);
+		return log->warning;
+	}
+	return NULL;
 }
 
 static bool holds_nothing(const struct dsw_log *log)
@@ -203,17 +273,45 @@ int dsw_log_next(struct dsw_log *log, struct dsw_input_event *event)
 	while ((ret = dsw_csv_scan(&log->csv)) > 0) {
 		int err = read_event(log, event);
 
-		if (unlikely(err)) {
-			ret = excuse_row(log, err);
-			if (ret)
-				break;
-			dsw_error_clear();
-		}
-		dsw_csv_consume(&log->csv);
-		if (!err)
+		if (likely(!err)) {
+			note_doubts(log, event);
+			dsw_csv_consume(&log->csv);
 			return 1;
+		}
+		ret = excuse_row(log, err);
+		if (ret)
+			break;
+		dsw_error_clear();
+		dsw_csv_consume(&log->csv);
 	}
 	return ret;
+}
+
+static int set_time_unit(struct dsw_log *log, const char *unit)
+{
+	static const char *const units[] = { "ns", "us", "ms", "s" };
+
+	log->may_be_serial = !unit;
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
+		log->notation.unit_digits = 3 * i;
+		if (strcmp(unit ?: "s", units[i]) == 0)
+			return 0;
+	}
+	return dsw_usage_error("--time-unit must be s, ms, us or ns");
+}
+
+static int set_date_order(struct dsw_calendar *calendar, const char *order)
+{
+	if (!order)
+		return 0;
+	if (strcasecmp(order, "dmy") == 0)
+		calendar->order = DSW_ORDER_DAY_FIRST;
+	else if (strcasecmp(order, "mdy") == 0)
+		calendar->order = DSW_ORDER_MONTH_FIRST;
+	else
+		return dsw_usage_error("--date-order must be dmy or mdy");
+	calendar->order_stated = true;
+	return 0;
 }
 
 static int apply_options(struct dsw_log *log,
@@ -244,7 +342,9 @@ int dsw_log_init(struct dsw_log *log, struct dsw_stream **stream,
 {
 	int err;
 
-	err = apply_options(log, options);
+	err = set_time_unit(log, options->time_unit)			  ?:
+		      set_date_order(&log->calendar, options->date_order) ?:
+		      apply_options(log, options);
 	if (err)
 		return err;
 	err = dsw_decoder_init(&log->decoder, stream, options->encoding);

@@ -270,48 +270,43 @@ int dsw_number_read_count(struct dsw_notation *notation, struct dsw_span text,
 	return 0;
 }
 
-/* Digits, and perhaps the known mark and decimals, that leave no doubt. */
-static bool read_plain_seconds(struct dsw_notation *notation,
-			       struct dsw_span text, s64 *ns)
+bool dsw_number_read_plain_time(struct dsw_notation *notation,
+				struct dsw_span text, s64 *ns)
 {
-	size_t digits, decimals = 0;
+	size_t digits, decimals = 0, places = notation->unit_digits;
 	u64 whole, fraction = 0;
 
-	digits = take_value(&text, 10, &whole);
-	if (!digits || whole >= S64_MAX / NSEC_PER_SEC)
-		return false;
+	digits = take_value(&text, 19, &whole);
 	if (text.at < text.end && notation->mark &&
 	    *text.at == notation->mark) {
 		text.at++;
-		decimals = take_value(&text, NS_DIGITS, &fraction);
+		decimals = take_value(&text, places, &fraction);
 	}
-	if (text.at != text.end)
+	if (!digits || text.at != text.end ||
+	    __builtin_mul_overflow(whole, powers_of_ten[places], ns) ||
+	    __builtin_add_overflow(
+		    *ns, fraction * powers_of_ten[places - decimals], ns))
 		return false;
 	notation->relied_on |= decimals == 3 && digits <= 3 && whole;
-	*ns = (s64)(whole * NSEC_PER_SEC +
-		    fraction * powers_of_ten[NS_DIGITS - decimals]);
 	return true;
 }
 
-int dsw_number_read_seconds(struct dsw_notation *notation, struct dsw_span text,
-			    s64 *ns)
+int dsw_number_read_time(struct dsw_notation *notation, struct dsw_span text,
+			 s64 *ns)
 {
 	struct number number;
 	u64 magnitude;
 	bool exact;
 	int err;
 
-	if (likely(read_plain_seconds(notation, text, ns)))
-		return 0;
-
 	err = split(notation, text, false, &number);
 	if (err)
 		return err;
-	if (!scale(&number, NS_DIGITS, &magnitude, &exact) ||
+	if (!scale(&number, notation->unit_digits, &magnitude, &exact) ||
 	    magnitude > S64_MAX)
 		return dsw_error(
 			-ERANGE,
-			"is outside the years 1678 to 2261; times are in seconds, so convert milliseconds or finer units");
+			"is outside the years 1678 to 2261; give its unit with --time-unit ms, us or ns");
 	*ns = number.negative ? -(s64)magnitude - !exact : (s64)magnitude;
 	return 0;
 }

@@ -12,8 +12,10 @@
 #include <stdio.h>
 
 #include "common/error.h"
+#include "common/text.h"
 
 #define SNIFF_BYTES 256
+#define EXCERPT_COLUMNS 120
 #define NO_BREAK_SPACE "\xc2\xa0"
 
 static u8 fold(u8 c)
@@ -53,59 +55,19 @@ struct dsw_span dsw_span_trim(struct dsw_span span)
 	return span;
 }
 
-/* The length of the character at the start of @text; 0 if it is not UTF-8. */
-static int utf8_decode(struct dsw_span text, u32 *code)
-{
-	static const u32 least[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	u8 first = *text.at;
-	size_t bytes = first >= 0xf0 ? 4 : first >= 0xe0 ? 3 : 2;
-
-	*code = first;
-	if (first < 0x80)
-		return 1;
-	if (first < 0xc0 || first > 0xf4 || bytes > dsw_span_bytes(text))
-		return 0;
-	*code &= 0x7f >> bytes;
-	for (size_t i = 1; i < bytes; i++) {
-		if ((text.at[i] & 0xc0) != 0x80)
-			return 0;
-		*code = *code << 6 | (text.at[i] & 0x3f);
-	}
-	if (*code < least[bytes] || *code > 0x10ffff ||
-	    (*code >= 0xd800 && *code <= 0xdfff))
-		return 0;
-	return (int)bytes;
-}
-
-/* Controls, and the marks that are invisible or reorder a line. */
-static bool is_hidden(u32 code)
-{
-	return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0x61c ||
-	       (code >= 0x200b && code <= 0x200f) ||
-	       (code >= 0x2028 && code <= 0x202e) ||
-	       (code >= 0x2060 && code <= 0x2069) || code == 0xfeff;
-}
-
 struct dsw_excerpt dsw_span_excerpt(struct dsw_span span)
 {
-	struct dsw_excerpt excerpt = {};
-	char *limit = excerpt.text + sizeof(excerpt.text) - sizeof("\\xff...");
-	char *to = excerpt.text;
+	char start[2 * EXCERPT_COLUMNS];
+	struct dsw_excerpt excerpt;
+	size_t bytes = 0;
 
-	while (span.at < span.end && to <= limit) {
-		u32 code;
-		int bytes = utf8_decode(span, &code);
-
-		if (!bytes || is_hidden(code)) {
-			to += snprintf(to, sizeof("\\xff"), "\\x%02x",
-				       (u8)*span.at++);
-		} else {
-			to = mempcpy(to, span.at, bytes);
-			span.at += bytes;
-		}
-	}
-	if (span.at < span.end)
-		memcpy(to, "...", sizeof("..."));
+	while (span.at < span.end && *span.at &&
+	       bytes < sizeof(start) - sizeof("..."))
+		start[bytes++] = *span.at++;
+	snprintf(start + bytes, sizeof("..."), "%s",
+		 span.at < span.end ? "..." : "");
+	dsw_text_fit(excerpt.text, sizeof(excerpt.text), start,
+		     EXCERPT_COLUMNS);
 	return excerpt;
 }
 
@@ -154,7 +116,7 @@ static const char *wide_encoding(const u8 *text, size_t bytes)
 	return even > 4 * odd ? "UTF-16BE" : NULL;
 }
 
-/* Waits for no more than a header and a row, the least a live log has. */
+/* Waits for no more than the first line, as a pipe may have nothing else yet. */
 static size_t sniff(struct dsw_stream *stream)
 {
 	size_t bytes = 0;
@@ -193,15 +155,15 @@ void dsw_decoder_exit(struct dsw_decoder *decoder)
 		iconv_close(decoder->western);
 }
 
-static bool is_utf8(struct dsw_span text)
+static bool is_utf8(const char *text)
 {
-	while (text.at < text.end) {
+	while (*text) {
 		u32 code;
-		int bytes = utf8_decode(text, &code);
+		int bytes = dsw_utf8_decode(text, &code);
 
 		if (!bytes)
 			return false;
-		text.at += bytes;
+		text += bytes;
 	}
 	return true;
 }
@@ -302,7 +264,7 @@ int dsw_decoder_copy(struct dsw_decoder *decoder, struct dsw_span text,
 		return dsw_error(
 			-EILSEQ,
 			"holds a NUL byte; remove it, or name the encoding with --encoding");
-	if (!is_utf8(text))
+	if (!is_utf8(to))
 		return copy_western(decoder, text, to);
 	if (decoder->charset == DSW_CHARSET_WESTERN)
 		return dsw_error(

@@ -27,10 +27,10 @@ bool dsw_span_take(struct dsw_span *span, const char *prefix);
 struct dsw_span dsw_span_trim(struct dsw_span span);
 
 struct dsw_excerpt {
-	char text[200];
+	char text[400];
 };
 
-/* The start of @span for a message, with all but printable UTF-8 escaped. */
+/* The start of @span for a message, escaped, and cut at any NUL. */
 struct dsw_excerpt dsw_span_excerpt(struct dsw_span span);
 #define dsw_show(span) (dsw_span_excerpt(span).text)
 

@@ -106,7 +106,7 @@ static int settle_order(struct dsw_calendar *calendar, struct date *date)
 		if (first <= 12 && second <= 12)
 			return dsw_error(
 				-EINVAL,
-				"may have the day or the month first; write the dates as year-month-day");
+				"may have the day or the month first; give --date-order dmy or mdy");
 		calendar->order = first > 12 ? DSW_ORDER_DAY_FIRST :
 					       DSW_ORDER_MONTH_FIRST;
 	}
@@ -139,7 +139,9 @@ static int take_date(struct dsw_calendar *calendar, struct dsw_span *text,
 	    !take(text, separator) || !take_field(text, 4, 4, &date->year))
 		return not_a_time();
 	/* Those who write dates with points put the day first. */
-	return named || separator == '.' ? 0 : settle_order(calendar, date);
+	if (named || (separator == '.' && !calendar->order_stated))
+		return 0;
+	return settle_order(calendar, date);
 }
 
 static bool days_since_1970(const struct date *date, s64 *days)
@@ -238,8 +240,9 @@ static int read_date_time(struct dsw_calendar *calendar, struct dsw_span text,
 	if (err)
 		return err;
 	if (!days_since_1970(&date, &days))
-		return dsw_error(-EINVAL,
-				 "is not a day of the calendar; correct it");
+		return dsw_error(
+			-EINVAL,
+			"is not a day of the calendar; correct it, or check --date-order");
 	if (text.at < text.end) {
 		bool separated = take(&text, 'T') || take(&text, 't') ||
 				 take(&text, ',') || take(&text, ':');
@@ -290,7 +293,9 @@ int dsw_timestamp_read(struct dsw_calendar *calendar,
 		       struct dsw_notation *notation, struct dsw_span text,
 		       s64 *ns)
 {
+	if (dsw_number_read_plain_time(notation, text, ns))
+		return 0;
 	if (looks_like_date(text))
 		return read_date_time(calendar, dsw_span_trim(text), ns);
-	return dsw_number_read_seconds(notation, text, ns);
+	return dsw_number_read_time(notation, text, ns);
 }

@@ -18,6 +18,7 @@ struct dsw_calendar {
 	bool seen_zoned;
 	bool seen_unzoned;
 	enum dsw_date_order order;
+	bool order_stated; /* by --date-order */
 	struct dsw_zone zone;
 };
 
