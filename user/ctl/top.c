@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The commands that keep reporting: dswtop and dswctl replay. */
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "common/signals.h"
 #include "ctl/ctl.h"
 #include "output/loop.h"
+#include "screen/screen.h"
 
 static int print_reports(const struct dsw_options *options)
 {
@@ -20,6 +22,33 @@ static int print_reports(const struct dsw_options *options)
 		     dsw_report_replay(monitor, options);
 	dsw_monitor_close(monitor);
 	return err;
+}
+
+static int show_screen(const struct dsw_options *options)
+{
+	struct dsw_monitor *monitor = NULL;
+	int err = options->mode == DSW_MODE_REPLAY ? 0 : dsw_signals_init();
+
+	if (err >= 0)
+		err = options->syscalls.command ?
+			      dsw_screen_launch(options, &monitor) :
+			      dsw_command_open(options, &monitor);
+	if (!err)
+		err = dsw_screen_run(&monitor, options);
+	if (err == DSW_PROGRESS_LAST)
+		err = dsw_report_once(monitor, options, true);
+	dsw_monitor_close(monitor);
+	return err;
+}
+
+static int top(const struct dsw_options *options)
+{
+	const char *terminal = getenv("TERM");
+
+	if (options->batch || options->json || !isatty(STDOUT_FILENO) ||
+	    !terminal || !*terminal || !strcmp(terminal, "dumb"))
+		return print_reports(options);
+	return show_screen(options);
 }
 
 const struct dsw_command dsw_top_command = {
@@ -43,7 +72,7 @@ const struct dsw_command dsw_top_command = {
 	.groups = DSW_GROUP_VIEW | DSW_GROUPS_LIVE | DSW_GROUP_ROOT |
 		  DSW_GROUP_REPLAY | DSW_GROUPS_REPORT | DSW_GROUP_PACE |
 		  DSW_GROUP_DURATION,
-	.run = print_reports,
+	.run = top,
 };
 
 const struct dsw_command dsw_replay_command = {

@@ -24,6 +24,8 @@ enum dsw_group {
 	DSW_GROUP_DURATION = 1 << 12,
 	DSW_GROUP_TEXT = 1 << 13,
 	DSW_GROUP_JSON = 1 << 14,
+	DSW_GROUP_WATCH = 1 << 15,
+	DSW_GROUP_SERVE = 1 << 16,
 };
 
 /* For starting a live monitor, and for printing whole reports. */

@@ -176,6 +176,8 @@ int dsw_finish_options(struct dsw_parser *parser)
 	err = check_exclusions(parser);
 	if (!err && options->mode != DSW_MODE_FOLLOW)
 		err = finish_monitor(parser);
+	if (!err && !dsw_option_given(parser, "listen"))
+		err = dsw_set_listen(parser, DSW_DEFAULT_LISTEN);
 	if (err)
 		return err;
 

@@ -4,6 +4,7 @@
 #define DSW_OPTIONS_H
 
 #include <dsw/port.h>
+#include <sys/socket.h>
 #include <sys/types.h>
 
 #include "input/input.h"
@@ -11,6 +12,8 @@
 #define DSW_OPTION_QUANTILES_MAX 128
 #define DSW_INTERFACE_NAME_SIZE 128 /* an alternative name's */
 #define DSW_DEFAULT_TOP 20
+#define DSW_THRESHOLDS_MAX 64
+#define DSW_DEFAULT_LISTEN "127.0.0.1:9779"
 
 /* Where the answers come from. */
 enum dsw_mode {
@@ -54,6 +57,12 @@ struct dsw_replay_options {
 	u32 max_sites; /* --sites, for the BPF engine; 0 if not given */
 };
 
+struct dsw_threshold {
+	u32 phi_ppb;
+	enum dsw_unit unit; /* as it was written; a bare number has NUMBER */
+	u64 value;
+};
+
 struct dsw_options {
 	enum dsw_mode mode;
 	/*
@@ -89,6 +98,10 @@ struct dsw_options {
 	bool batch;
 	bool json;
 	bool milliseconds; /* show times in ms, not in the unit that fits */
+
+	struct dsw_threshold thresholds[DSW_THRESHOLDS_MAX];
+	u32 nr_thresholds;
+	struct sockaddr_storage listen;
 
 	/* With one of these, nothing else has been checked or filled in. */
 	bool help;

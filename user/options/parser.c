@@ -177,10 +177,12 @@ static int set_operands(struct dsw_parser *parser, struct words *words)
 	const struct dsw_command *command = parser->command;
 	struct dsw_options *options = parser->options;
 	const char *source = NULL, *extra;
-	int err;
+	int err = 0;
 
-	err = need_operand(command, words, DSW_TAKES_NAME, "the monitor's name",
-			   &options->name);
+	/* --monitor and --replay stand in for the name. */
+	if (!options->name && !options->replay.path)
+		err = need_operand(command, words, DSW_TAKES_NAME,
+				   "the monitor's name", &options->name);
 	if (!err && options->name)
 		err = dsw_name_check(options->name);
 	if (!err)

@@ -324,6 +324,12 @@ const struct dsw_option dsw_option_table[] = {
 
 	{ "phi", 0, "SHARE", DSW_GROUP_PHI, .set = set_phi,
 	  .help = "the share that makes a key frequent, from eps to 100% (twice eps)" },
+	{ "threshold", 0, "QUANTILE=VALUE", DSW_GROUP_WATCH,
+	  .set = dsw_set_threshold,
+	  .help = "tell when a quantile crosses a value, like p99=10ms or p50=1500; repeat it or use commas" },
+	{ "listen", 0, "ADDR:PORT", DSW_GROUP_SERVE, .once = true,
+	  .set = dsw_set_listen,
+	  .help = "where to serve; port 0 is any free one (" DSW_DEFAULT_LISTEN ")" },
 	{ "quantiles", 0, "LIST", DSW_GROUP_QUANTILES, .set = set_quantiles,
 	  .help = "like 0.5,0.99 or p50,p99 (p25,p50,p75,p90,p99)" },
 	{ "top", 'T', "ROWS", DSW_GROUP_TOP, .set = set_top,

@@ -76,6 +76,8 @@ int dsw_set_window(struct dsw_parser *parser, const char *text);
 int dsw_set_tick(struct dsw_parser *parser, const char *text);
 int dsw_set_tardiness(struct dsw_parser *parser, const char *text);
 int dsw_set_key(struct dsw_parser *parser, const char *text);
+int dsw_set_threshold(struct dsw_parser *parser, const char *text);
+int dsw_set_listen(struct dsw_parser *parser, const char *text);
 
 int dsw_finish_window(struct dsw_parser *parser);
 int dsw_finish_options(struct dsw_parser *parser);

@@ -55,7 +55,7 @@ static void put_total(struct dsw_json *json, const char *name,
 	dsw_json_close(json, '}');
 }
 
-static void put_item(struct dsw_json *json, const struct dsw_answer_item *item)
+void dsw_item_json(struct dsw_json *json, const struct dsw_answer_item *item)
 {
 	dsw_json_string(json, "key", item->key);
 	if (item->name)
@@ -65,7 +65,8 @@ static void put_item(struct dsw_json *json, const struct dsw_answer_item *item)
 	dsw_json_bool(json, "surely", item->surely);
 }
 
-static void open_answer(struct dsw_json *json, const struct dsw_answer *answer)
+void dsw_answer_json_open(struct dsw_json *json,
+			  const struct dsw_answer *answer)
 {
 	u32 reasons = answer->summary.reasons;
 
@@ -85,7 +86,8 @@ static void open_answer(struct dsw_json *json, const struct dsw_answer *answer)
 	put_total(json, "total", &answer->summary.total);
 }
 
-static void close_answer(struct dsw_json *json, const struct dsw_answer *answer)
+void dsw_answer_json_close(struct dsw_json *json,
+			   const struct dsw_answer *answer)
 {
 	dsw_info_json(json, &answer->info, answer->count_window);
 	dsw_json_billionths(json, "phi", answer->phi_ppb);
@@ -104,7 +106,7 @@ static void put_items(struct dsw_json *json, const struct dsw_report *report)
 	dsw_json_open(json, "items", '[');
 	for (u32 i = 0; i < rows; i++) {
 		dsw_json_open(json, NULL, '{');
-		put_item(json, &answer->items[i]);
+		dsw_item_json(json, &answer->items[i]);
 		dsw_json_close(json, '}');
 	}
 	dsw_json_close(json, ']');
@@ -145,7 +147,7 @@ void dsw_report_json(FILE *file, const struct dsw_report *report)
 	const struct dsw_summary *summary = &report->answer->summary;
 	struct dsw_json json = { .file = file };
 
-	open_answer(&json, report->answer);
+	dsw_answer_json_open(&json, report->answer);
 	put_items(&json, report);
 	put_quantiles(&json, report->answer);
 
@@ -158,14 +160,14 @@ void dsw_report_json(FILE *file, const struct dsw_report *report)
 
 	if (report->command_status)
 		put_command(&json, *report->command_status);
-	close_answer(&json, report->answer);
+	dsw_answer_json_close(&json, report->answer);
 }
 
 void dsw_count_json(FILE *file, const struct dsw_report *report)
 {
 	struct dsw_json json = { .file = file };
 
-	open_answer(&json, report->answer);
-	put_item(&json, report->answer->items);
-	close_answer(&json, report->answer);
+	dsw_answer_json_open(&json, report->answer);
+	dsw_item_json(&json, report->answer->items);
+	dsw_answer_json_close(&json, report->answer);
 }

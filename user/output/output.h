@@ -30,6 +30,20 @@ u64 dsw_report_others_high(const struct dsw_report *report);
 void dsw_info_json(struct dsw_json *json, const struct dsw_info *info,
 		   bool count_window);
 
+/* What every object about an answer begins and ends with, and an item's members. */
+void dsw_answer_json_open(struct dsw_json *json,
+			  const struct dsw_answer *answer);
+void dsw_answer_json_close(struct dsw_json *json,
+			   const struct dsw_answer *answer);
+void dsw_item_json(struct dsw_json *json, const struct dsw_answer_item *item);
+
+struct dsw_time_name {
+	char text[64];
+};
+
+/* ISO 8601 in UTC, or else an offset in seconds or events. */
+struct dsw_time_name dsw_time_name(s64 time_ns, bool count_window);
+
 struct dsw_key_name {
 	char text[96];
 };

@@ -47,29 +47,38 @@ static struct dsw_number rate(const struct dsw_answer *answer, u64 value)
 			       answer->count_window ? 0 : answer->covered_ns);
 }
 
+struct dsw_time_name dsw_time_name(s64 time_ns, bool count_window)
+{
+	time_t seconds = time_ns / (s64)NSEC_PER_SEC;
+	s64 part = time_ns % (s64)NSEC_PER_SEC;
+	struct dsw_time_name name;
+	char date[32];
+	struct tm tm;
+
+	if (count_window)
+		snprintf(name.text, sizeof(name.text), "event %lld", time_ns);
+	else if (time_ns >= FIRST_DATE_NS && gmtime_r(&seconds, &tm) &&
+		 strftime(date, sizeof(date), "%FT%T", &tm))
+		snprintf(name.text, sizeof(name.text), "%s%sZ", date,
+			 dsw_format_billionths(part).text + 1);
+	else
+		snprintf(name.text, sizeof(name.text), "%ss",
+			 dsw_format_billionths(time_ns).text);
+	return name;
+}
+
 static void print_time(FILE *file, const struct dsw_report *report)
 {
 	const struct dsw_answer *answer = report->answer;
+	struct dsw_time_name name =
+		dsw_time_name(answer->time_ns, answer->count_window);
 	time_t seconds = answer->time_ns / (s64)NSEC_PER_SEC;
-	s64 part = answer->time_ns % (s64)NSEC_PER_SEC;
-	char text[64] = "";
 	struct tm tm;
 
-	if (answer->count_window) {
-		fprintf(file, "event %lld", answer->time_ns);
-	} else if (report->options->mode != DSW_MODE_REPLAY) {
-		if (localtime_r(&seconds, &tm))
-			strftime(text, sizeof(text), "%T", &tm);
-		fputs(text, file);
-	} else if (answer->time_ns >= FIRST_DATE_NS &&
-		   gmtime_r(&seconds, &tm)) {
-		strftime(text, sizeof(text), "%FT%T", &tm);
-		fprintf(file, "%s%sZ", text,
-			dsw_format_billionths(part).text + 1);
-	} else {
-		fprintf(file, "%ss",
-			dsw_format_billionths(answer->time_ns).text);
-	}
+	if (report->options->mode != DSW_MODE_REPLAY &&
+	    localtime_r(&seconds, &tm))
+		strftime(name.text, sizeof(name.text), "%T", &tm);
+	fputs(name.text, file);
 }
 
 static void print_heading(FILE *file, const struct dsw_report *report)
