@@ -12,6 +12,10 @@
  * reaches it. It assumes that pointer arguments may be NULL.
  */
 #define DSW_VERIFIED_ONCE __noinline
+/* Filled in by the loader, then constant to the verifier. */
+#define DSW_SETTING const volatile
+/* Stops the compiler from checking one copy of @x and using another. */
+#define dsw_keep_bounds(x) asm volatile("" : "+r"(x))
 
 struct dsw_frame {
 	void *context;
@@ -25,6 +29,8 @@ struct dsw_frame {
 #else
 
 #define DSW_VERIFIED_ONCE static inline
+#define DSW_SETTING const
+#define dsw_keep_bounds(x) ((void)0)
 
 struct dsw_frame {
 	const u8 *data;
@@ -58,11 +64,10 @@ static __always_inline u32 dsw_frame_read(const struct dsw_frame *frame,
 	if (offset >= frame->length)
 		return 0;
 #ifdef __bpf__
-	/* The verifier must see both bounds on the register that is passed. */
-	asm volatile("" : "+r"(count));
+	dsw_keep_bounds(count);
 	if (count > size)
 		count = size;
-	asm volatile("" : "+r"(count));
+	dsw_keep_bounds(count);
 	if (count < 1)
 		return 0;
 	if (frame->xdp ? bpf_xdp_load_bytes(frame->context, offset, to, count) :

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How a parsed packet becomes an event; the settings of the packet hooks. */
+/* How a parsed packet becomes an event. */
 #ifndef DSW_PACKET_RECIPE_H
 #define DSW_PACKET_RECIPE_H
 
@@ -25,12 +25,6 @@ struct dsw_recipe {
 	bool weigh_bytes;
 	bool values;
 };
-
-#ifdef __bpf__
-#define DSW_SETTING const volatile
-#else
-#define DSW_SETTING const
-#endif
 
 static __always_inline void
 dsw_recipe_address(DSW_SETTING struct dsw_address_recipe *recipe, u8 family,

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the loader tells the packet hooks, besides the recipe and the filter. */
+#ifndef DSW_PACKET_HOOKS_H
+#define DSW_PACKET_HOOKS_H
+
+#include <dsw/port.h>
+
+#define DSW_LOOPBACK_IFINDEX 1 /* in every network namespace */
+
+struct dsw_hook_settings {
+	u32 direction; /* DSW_DIRECTION_* */
+	/* XDP checks longer frames against the MTU; 0 turns that off. */
+	u32 xdp_frame_bytes;
+	bool only_ethernet; /* every watched device has an Ethernet header */
+	bool filtered;
+};
+
+#endif /* DSW_PACKET_HOOKS_H */
