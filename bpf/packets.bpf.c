@@ -4,6 +4,9 @@
  * Ethernet frame in line and hands anything else to a general function, which
  * deals with other headers and devices, --filter and GSO. All of them run with
  * bottom halves off, so they never nest on a CPU.
+ *
+ * A chain of calls has 512 bytes of stack in all, and the filter needs half, so
+ * the large locals live in functions that do not call one another.
  */
 #include "site/program.h"
 
@@ -20,21 +23,18 @@
 #define UDP_HEADER_BYTES 8
 #define JUMBO_OPTION_BYTES 8
 
+char LICENSE[] SEC("license") = "GPL";
+
 const volatile struct dsw_recipe dsw_recipe;
 const volatile struct dsw_hook_settings dsw_hooks;
 const volatile struct sock_filter dsw_filter_code[DSW_FILTER_MAX];
 
-/* A hook and all that it calls have 512 bytes of stack, so they share this. */
-struct scratch {
-	struct dsw_event event;
-	struct dsw_view view;
-	union {
-		struct dsw_walk walk;
-		struct {
-			u8 pad[2]; /* aligns the IP header */
-			u8 bytes[DSW_PLAIN_BYTES];
-		} copy;
-	};
+/* What a buffer is on the wire: @full equal packets, then a last one. */
+struct segments {
+	u32 full;
+	u32 full_size;
+	u32 last_size;
+	bool doubtful;
 };
 
 struct filter_run {
@@ -54,13 +54,22 @@ static __always_inline struct dsw_frame xdp_frame(struct xdp_md *xdp)
 				   .xdp = true };
 }
 
-static __always_inline void count_one(struct dsw_event *event,
-				      const struct dsw_packet *packet, u32 size)
+static __always_inline void count(const struct dsw_packet *packet, u32 packets,
+				  u32 size)
 {
-	*event = (struct dsw_event){};
-	dsw_recipe_key(&dsw_recipe, packet, event->key);
-	dsw_recipe_measure(&dsw_recipe, 1, size, event);
-	dsw_count(event);
+	struct dsw_event event = {};
+
+	dsw_recipe_key(&dsw_recipe, packet, event.key);
+	dsw_recipe_measure(&dsw_recipe, packets, size, &event);
+	dsw_count(&event);
+}
+
+DSW_VERIFIED_ONCE int dsw_count_packets(const struct dsw_packet *packet,
+					u32 packets, u32 size)
+{
+	if (packet)
+		count(packet, packets, size);
+	return 0;
 }
 
 /* Flags the answers: a buffer of @size bytes may have been counted wrongly. */
@@ -122,15 +131,6 @@ DSW_VERIFIED_ONCE int dsw_skb_accepts(struct __sk_buff *skb,
 	return filter_accepts(&frame, view, size);
 }
 
-DSW_VERIFIED_ONCE int dsw_xdp_walk(struct xdp_md *xdp, struct dsw_walk *walk)
-{
-	struct dsw_frame frame = xdp_frame(xdp);
-
-	if (walk)
-		dsw_parse_walk(&frame, walk);
-	return 0;
-}
-
 DSW_VERIFIED_ONCE int dsw_skb_walk(struct __sk_buff *skb, struct dsw_walk *walk)
 {
 	struct dsw_frame frame = skb_frame(skb);
@@ -140,37 +140,18 @@ DSW_VERIFIED_ONCE int dsw_skb_walk(struct __sk_buff *skb, struct dsw_walk *walk)
 	return 0;
 }
 
-/* Counts @packets of @size bytes under the key in scratch->event. */
-static __always_inline void
-skb_count(struct __sk_buff *skb, struct scratch *scratch, u32 packets, u32 size)
+/* The bytes that every segment of a GSO buffer repeats, or 0 if unknown. */
+static __always_inline u32 gso_headers(struct __sk_buff *skb,
+				       const struct dsw_walk *walk)
 {
-	if (!packets ||
-	    (dsw_hooks.filtered && !dsw_skb_accepts(skb, &scratch->view, size)))
-		return;
-	dsw_recipe_measure(&dsw_recipe, packets, size, &scratch->event);
-	dsw_count(&scratch->event);
-}
-
-/*
- * The bytes at the start of a GSO buffer that every segment repeats, or 0 if
- * unknown. @walk has reached the outermost transport header, and is used up.
- */
-DSW_VERIFIED_ONCE int dsw_gso_headers(struct __sk_buff *skb,
-				      struct dsw_walk *walk)
-{
+	struct dsw_walk inner = { .header = DSW_HEADER_IP, .transport = true };
 	u8 words = 0;
 
-	if (!walk)
-		return 0;
-	if (walk->packet.proto != DSW_IP_TCP) {
-		u32 inner = dsw_skb_inner_offset((void *)skb);
-
-		if (inner) {
-			*walk = (struct dsw_walk){ .offset = inner,
-						   .header = DSW_HEADER_IP,
-						   .transport = true };
-			dsw_skb_walk(skb, walk);
-		}
+	if (walk->packet.proto != DSW_IP_TCP)
+		inner.offset = dsw_skb_inner_offset((void *)skb);
+	if (inner.offset) {
+		dsw_skb_walk(skb, &inner);
+		walk = &inner;
 	}
 	if (!walk->packet.has_ports)
 		return 0;
@@ -184,75 +165,95 @@ DSW_VERIFIED_ONCE int dsw_gso_headers(struct __sk_buff *skb,
 }
 
 /*
- * A GSO or GRO buffer is full segments and a last one, each with the headers.
+ * Splits the one packet in @segments as segmentation will, or as GRO found it.
  * gso_segs is 0 in buffers from virtual machines, so it only checks the count.
- * @size is the buffer's length with the link header of the wire.
  */
-DSW_VERIFIED_ONCE int dsw_gso_count(struct __sk_buff *skb,
-				    struct scratch *scratch, u32 size)
+DSW_VERIFIED_ONCE int dsw_gso_split(struct __sk_buff *skb,
+				    const struct dsw_walk *walk,
+				    struct segments *segments)
 {
 	u32 step = skb->gso_size, stated = skb->gso_segs;
-	u32 headers, payload, full;
+	u32 headers, payload, size;
 
-	if (!scratch || !step)
+	if (!walk || !segments || !step)
 		return 0;
-	if (scratch->walk.jumbo) /* segmentation drops the option */
-		size -= JUMBO_OPTION_BYTES;
-	headers = dsw_gso_headers(skb, &scratch->walk);
-	if (!headers || headers > skb->len || step == GSO_BY_FRAGS) {
+	/* Segmentation drops the option that holds a jumbo's length. */
+	size = segments->last_size - (walk->jumbo ? JUMBO_OPTION_BYTES : 0);
+	headers = gso_headers(skb, walk);
+	if (headers && headers < skb->len && step != GSO_BY_FRAGS) {
+		payload = skb->len - headers;
+		segments->full = (payload - 1) / step;
+		segments->full_size = size - payload + step;
+		segments->last_size = size - segments->full * step;
+		segments->doubtful = stated && stated != segments->full + 1;
+	} else if (headers != skb->len) {
 		/* SCTP, ESP or UFO: the segments' sizes cannot be known. */
-		full = stated ?: size / step + 1;
-		if (!stated || dsw_recipe.weigh_bytes || dsw_recipe.values)
-			doubt(full, size);
-		skb_count(skb, scratch, full, size / full);
-		return 0;
+		segments->full = stated ? stated - 1 : size / step;
+		segments->full_size = size / (segments->full + 1);
+		segments->last_size = segments->full_size;
+		segments->doubtful = !stated || dsw_recipe.weigh_bytes ||
+				     dsw_recipe.values;
 	}
-	payload = skb->len - headers;
-	full = payload ? (payload - 1) / step : 0;
-	if (stated && stated != full + 1)
-		doubt(stated, size);
-	skb_count(skb, scratch, full, size - payload + step);
-	skb_count(skb, scratch, 1, size - full * step);
 	return 0;
 }
 
-/* @scratch is zeroed. */
-DSW_VERIFIED_ONCE int dsw_skb_general(struct __sk_buff *skb,
-				      struct scratch *scratch)
+static __always_inline bool skb_passes(struct __sk_buff *skb,
+				       const struct dsw_view *view, u32 size)
 {
-	bool gso = skb->gso_size;
-	struct dsw_view *view;
-	struct dsw_walk *walk;
+	return !dsw_hooks.filtered || dsw_skb_accepts(skb, view, size);
+}
+
+static __always_inline void count_gso(struct __sk_buff *skb,
+				      const struct dsw_view *view,
+				      const struct dsw_walk *walk, u32 size)
+{
+	struct segments segments = { .last_size = size };
+	bool counted = false;
+
+	dsw_gso_split(skb, walk, &segments);
+	if (segments.full && skb_passes(skb, view, segments.full_size)) {
+		dsw_count_packets(&walk->packet, segments.full,
+				  segments.full_size);
+		counted = true;
+	}
+	if (skb_passes(skb, view, segments.last_size)) {
+		dsw_count_packets(&walk->packet, 1, segments.last_size);
+		counted = true;
+	}
+	if (counted && segments.doubtful)
+		doubt(segments.full + 1, size);
+}
+
+DSW_VERIFIED_ONCE int dsw_skb_general(struct __sk_buff *skb)
+{
+	struct dsw_walk walk = {
+		.header = DSW_HEADER_ETHERNET,
+		.transport = dsw_recipe.transport || skb->gso_size,
+	};
+	struct dsw_view view = {};
 	u32 size = skb->len;
 
-	if (!scratch)
-		return 0;
-	view = &scratch->view;
-	walk = &scratch->walk;
-	walk->header = DSW_HEADER_ETHERNET;
-	walk->transport = dsw_recipe.transport || gso;
 	if (!dsw_hooks.only_ethernet && !dsw_skb_is_ethernet((void *)skb)) {
-		view->bare = true;
-		view->type = bpf_ntohs(skb->protocol);
-		view->network = dsw_skb_network_offset((void *)skb);
-		walk->offset = view->network;
-		walk->header = dsw_header_of_ethertype(view->type);
-		size -= view->network;
+		view.bare = true;
+		view.type = bpf_ntohs(skb->protocol);
+		view.network = dsw_skb_network_offset((void *)skb);
+		walk.offset = view.network;
+		walk.header = dsw_header_of_ethertype(view.type);
+		size -= view.network;
 	} else if (skb->vlan_present) {
-		view->tagged = true;
-		view->type = bpf_ntohs(skb->vlan_proto);
-		view->tag = skb->vlan_tci;
+		view.tagged = true;
+		view.type = bpf_ntohs(skb->vlan_proto);
+		view.tag = skb->vlan_tci;
 		size += DSW_VLAN_BYTES;
 	}
 
-	if (!gso && dsw_hooks.filtered && !dsw_skb_accepts(skb, view, size))
-		return 0;
-	dsw_skb_walk(skb, walk);
-	dsw_recipe_key(&dsw_recipe, &walk->packet, scratch->event.key);
-	if (gso)
-		return dsw_gso_count(skb, scratch, size);
-	dsw_recipe_measure(&dsw_recipe, 1, size, &scratch->event);
-	dsw_count(&scratch->event);
+	if (skb->gso_size) {
+		dsw_skb_walk(skb, &walk);
+		count_gso(skb, &view, &walk, size);
+	} else if (skb_passes(skb, &view, size)) {
+		dsw_skb_walk(skb, &walk);
+		dsw_count_packets(&walk.packet, 1, size);
+	}
 	return 0;
 }
 
@@ -268,31 +269,41 @@ static __always_inline bool surely_ethernet(const struct __sk_buff *skb,
 		dsw_load(u16, data + ETH_HLEN - 2) == skb->protocol);
 }
 
-static __always_inline void skb_hook(struct __sk_buff *skb,
-				     struct scratch *scratch, const u8 *data,
-				     const u8 *end)
+static __always_inline bool count_plain(const struct __sk_buff *skb,
+					const u8 *data, const u8 *end)
 {
 	struct dsw_packet packet = {};
 
-	if (!dsw_hooks.filtered && !skb->gso_size &&
-	    dsw_parse_plain(data, end, dsw_recipe.transport, &packet) &&
-	    surely_ethernet(skb, data)) {
-		count_one(&scratch->event, &packet,
-			  skb->len + (skb->vlan_present ? DSW_VLAN_BYTES : 0));
-		return;
-	}
-	__builtin_memset(scratch, 0, sizeof(*scratch));
-	dsw_skb_general(skb, scratch);
+	if (!dsw_parse_plain(data, end, dsw_recipe.transport, &packet) ||
+	    !surely_ethernet(skb, data))
+		return false;
+	count(&packet, 1, skb->len + (skb->vlan_present ? DSW_VLAN_BYTES : 0));
+	return true;
+}
+
+DSW_VERIFIED_ONCE int dsw_tc_plain(struct __sk_buff *skb)
+{
+	return count_plain(skb, (u8 *)(long)skb->data,
+			   (u8 *)(long)skb->data_end);
 }
 
 SEC("tc")
 int dsw_tc(struct __sk_buff *skb)
 {
-	struct scratch scratch;
-
-	skb_hook(skb, &scratch, (u8 *)(long)skb->data,
-		 (u8 *)(long)skb->data_end);
+	if (dsw_hooks.filtered || skb->gso_size || !dsw_tc_plain(skb))
+		dsw_skb_general(skb);
 	return TCX_NEXT;
+}
+
+/* Socket filters have no direct access to the packet. */
+DSW_VERIFIED_ONCE int dsw_socket_plain(struct __sk_buff *skb)
+{
+	struct dsw_frame frame = skb_frame(skb);
+	u64 room[8] = {};
+	u8 *bytes = (u8 *)room + 2; /* aligns the IP header */
+	u32 have = dsw_frame_read(&frame, 0, bytes, DSW_PLAIN_BYTES);
+
+	return count_plain(skb, bytes, bytes + have);
 }
 
 /* Loopback shows each packet going out and again coming in. */
@@ -305,23 +316,13 @@ static __always_inline bool socket_wants(const struct __sk_buff *skb)
 		skb->ifindex != DSW_LOOPBACK_IFINDEX);
 }
 
-/* Returns 0 so that the socket never queues a packet. */
 SEC("socket")
 int dsw_socket(struct __sk_buff *skb)
 {
-	struct dsw_frame frame = skb_frame(skb);
-	struct scratch scratch;
-	u8 *bytes = scratch.copy.bytes;
-	u32 have = 0;
-
-	if (!socket_wants(skb))
-		return 0;
-	/* Socket filters have no direct access to the packet. */
-	__builtin_memset(&scratch.copy, 0, sizeof(scratch.copy));
-	if (!dsw_hooks.filtered)
-		have = dsw_frame_read(&frame, 0, bytes, DSW_PLAIN_BYTES);
-	skb_hook(skb, &scratch, bytes, bytes + have);
-	return 0;
+	if (socket_wants(skb) &&
+	    (dsw_hooks.filtered || skb->gso_size || !dsw_socket_plain(skb)))
+		dsw_skb_general(skb);
+	return 0; /* so the socket never queues a packet */
 }
 
 /*
@@ -348,28 +349,31 @@ static __always_inline u32 xdp_size(struct xdp_md *xdp)
 	return size;
 }
 
+DSW_VERIFIED_ONCE int dsw_xdp_general(struct xdp_md *xdp, u32 first_header)
+{
+	struct dsw_walk walk = { .header = first_header,
+				 .transport = dsw_recipe.transport };
+	struct dsw_frame frame = xdp_frame(xdp);
+
+	dsw_parse_walk(&frame, &walk);
+	return dsw_count_packets(&walk.packet, 1, frame.length);
+}
+
 SEC("xdp.frags")
 int dsw_xdp(struct xdp_md *xdp)
 {
 	struct dsw_packet packet = {};
 	u32 size = xdp_size(xdp);
-	struct scratch scratch;
 
-	if (dsw_hooks.filtered) {
-		scratch.view = (struct dsw_view){};
-		if (!dsw_xdp_accepts(xdp, &scratch.view, size))
-			return XDP_PASS;
-	}
-	if (unlikely(!dsw_parse_plain((u8 *)(long)xdp->data,
-				      (u8 *)(long)xdp->data_end,
-				      dsw_recipe.transport, &packet))) {
-		__builtin_memset(&scratch.walk, 0, sizeof(scratch.walk));
-		scratch.walk.header = DSW_HEADER_ETHERNET;
-		scratch.walk.transport = dsw_recipe.transport;
-		dsw_xdp_walk(xdp, &scratch.walk);
-		packet = scratch.walk.packet;
-	}
-	count_one(&scratch.event, &packet, size);
+	if (dsw_hooks.filtered &&
+	    !dsw_xdp_accepts(xdp, &(struct dsw_view){}, size))
+		return XDP_PASS;
+	if (likely(dsw_parse_plain((u8 *)(long)xdp->data,
+				   (u8 *)(long)xdp->data_end,
+				   dsw_recipe.transport, &packet)))
+		count(&packet, 1, size);
+	else
+		dsw_xdp_general(xdp, DSW_HEADER_ETHERNET);
 	return XDP_PASS;
 }
 
@@ -377,18 +381,16 @@ int dsw_xdp(struct xdp_md *xdp)
 SEC("xdp.frags")
 int dsw_xdp_bare(struct xdp_md *xdp)
 {
+	struct dsw_view view = { .bare = true };
 	u32 size = xdp_size(xdp);
-	struct scratch scratch;
+	u8 first = 0;
 
-	__builtin_memset(&scratch, 0, sizeof(scratch));
-	scratch.walk.header = DSW_HEADER_IP;
-	scratch.walk.transport = dsw_recipe.transport;
-	dsw_xdp_walk(xdp, &scratch.walk);
-	scratch.view.bare = true;
-	if (scratch.walk.packet.family)
-		scratch.view.type =
-			scratch.walk.packet.family == 4 ? ETH_P_IP : ETH_P_IPV6;
-	if (!dsw_hooks.filtered || dsw_xdp_accepts(xdp, &scratch.view, size))
-		count_one(&scratch.event, &scratch.walk.packet, size);
+	bpf_xdp_load_bytes(xdp, 0, &first, 1);
+	if (first >> 4 == 4)
+		view.type = ETH_P_IP;
+	else if (first >> 4 == 6)
+		view.type = ETH_P_IPV6;
+	if (!dsw_hooks.filtered || dsw_xdp_accepts(xdp, &view, size))
+		dsw_xdp_general(xdp, DSW_HEADER_IP);
 	return XDP_PASS;
 }

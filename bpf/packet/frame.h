@@ -59,22 +59,22 @@ static __always_inline u16 dsw_load_be16(const u8 *bytes)
 static __always_inline u32 dsw_frame_read(const struct dsw_frame *frame,
 					  u32 offset, void *to, u32 size)
 {
-	u64 count = (u64)frame->length - offset;
+	/* Linux 6.1's verifier cannot learn from a test that a size is not 0. */
+	u64 last = (u64)frame->length - offset - 1;
+	u32 count;
 
 	if (offset >= frame->length)
 		return 0;
+	dsw_keep_bounds(last);
+	if (last >= size)
+		last = size - 1;
+	dsw_keep_bounds(last);
+	count = last + 1;
 #ifdef __bpf__
-	dsw_keep_bounds(count);
-	if (count > size)
-		count = size;
-	dsw_keep_bounds(count);
-	if (count < 1)
-		return 0;
 	if (frame->xdp ? bpf_xdp_load_bytes(frame->context, offset, to, count) :
 			 bpf_skb_load_bytes(frame->context, offset, to, count))
 		return 0;
 #else
-	count = min_t(u64, count, size);
 	memcpy(to, frame->data + offset, count);
 #endif
 	return count;

@@ -93,9 +93,10 @@ static void check_filter(const struct dsw_frame *frame)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static const u32 links[] = {
-		DSW_LINK_ETHERNET, DSW_LINK_NULL, DSW_LINK_PPP, DSW_LINK_PPPOE,
-		DSW_LINK_RAW, DSW_LINK_CISCO_HDLC, DSW_LINK_WIFI, DSW_LINK_SLL,
-		DSW_LINK_RADIOTAP, DSW_LINK_NFLOG, DSW_LINK_SLL2,
+		DSW_LINK_ETHERNET, DSW_LINK_NULL, DSW_LINK_PPP,
+		DSW_LINK_PPPOE,	   DSW_LINK_RAW,  DSW_LINK_CISCO_HDLC,
+		DSW_LINK_WIFI,	   DSW_LINK_SLL,  DSW_LINK_RADIOTAP,
+		DSW_LINK_NFLOG,	   DSW_LINK_SLL2,
 	};
 	struct dsw_source source;
 	struct dsw_frame frame;
@@ -104,12 +105,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		return 0;
 	source = source_of(data[1]);
 	frame = (struct dsw_frame){ data + 2, size - 2 };
-	check_key(&source, &(struct dsw_input_event){
-				   .link_type = links[(data[0] & 127) % ARRAY_SIZE(links)],
-				   .swapped = data[0] & 128,
-				   .data = frame.data,
-				   .captured_bytes = frame.length,
-				   .wire_bytes = frame.length });
+	check_key(&source,
+		  &(struct dsw_input_event){
+			  .link_type =
+				  links[(data[0] & 127) % ARRAY_SIZE(links)],
+			  .swapped = data[0] & 128,
+			  .data = frame.data,
+			  .captured_bytes = frame.length,
+			  .wire_bytes = frame.length });
 	check_fast_path(&source, &frame);
 	check_filter(&frame);
 	return 0;

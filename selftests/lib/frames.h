@@ -11,7 +11,7 @@
 /* From veth0 to veth1. */
 #define HEX_MACS "020000000002 020000000001"
 /* Each is a whole packet: a DNS query's ports and 32 bytes. */
-#define HEX_UDP                                                 \
+#define HEX_UDP                                                \
 	"03e8 0035 0028 0000 000102030405060708090a0b0c0d0e0f" \
 	"101112131415161718191a1b1c1d1e1f"
 #define HEX_IPV4 "4500003c 00000000 40110000 0a010203 0a090807" HEX_UDP

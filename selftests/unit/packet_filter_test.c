@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hooks' classic BPF interpreter, against libpcap's. */
+#include "common/error.h"
 #include "frames.h"
 #include "packet/filter.h"
 #include "source/packets/filter.h"
@@ -7,17 +8,34 @@
 #include "test.h"
 
 static const char *const expressions[] = {
-	"udp port 53", "ip6 and dst portrange 50-60", "src net 10.1.0.0/16",
-	"not ip and not ip6", "vlan 5 and udp", "vlan and vlan 5",
-	"mpls and ip", "pppoes and ip6", "ether src 02:00:00:00:00:01",
-	"greater 80", "len - 14 = ip[2:2]", "ip[6:2] & 0x1fff != 0",
-	"ip6 protochain 17", "ether[58:4] = 0x10111213", "ether[61:4] > 0x10000000",
-	"ether[62:2] = 0x1415", "ether[len - 1] = 0x1f", "ether[len - 2:2] = 0x1e1f",
-	"ether[73] = 0x1f or arp", "udp[0:2] / udp[9] = 1000",
-	"udp[0:2] / udp[8] = 0 or ip6", "udp[0:2] % udp[15] = 6",
-	"udp[2:2] * udp[10] + udp[11] = 109", "udp[2:2] ^ udp[11] = 54",
-	"udp[2:2] | udp[10] = 55", "-udp[9] = 0xffffffff",
-	"udp[9] << udp[39] = 0x80000000", "udp[0:4] >> udp[3] = 0",
+	"udp port 53",
+	"ip6 and dst portrange 50-60",
+	"src net 10.1.0.0/16",
+	"not ip and not ip6",
+	"vlan 5 and udp",
+	"vlan and vlan 5",
+	"mpls and ip",
+	"pppoes and ip6",
+	"ether src 02:00:00:00:00:01",
+	"greater 80",
+	"len - 14 = ip[2:2]",
+	"ip[6:2] & 0x1fff != 0",
+	"ip6 protochain 17",
+	"ether[58:4] = 0x10111213",
+	"ether[61:4] > 0x10000000",
+	"ether[62:2] = 0x1415",
+	"ether[len - 1] = 0x1f",
+	"ether[len - 2:2] = 0x1e1f",
+	"ether[73] = 0x1f or arp",
+	"udp[0:2] / udp[9] = 1000",
+	"udp[0:2] / udp[8] = 0 or ip6",
+	"udp[0:2] % udp[15] = 6",
+	"udp[2:2] * udp[10] + udp[11] = 109",
+	"udp[2:2] ^ udp[11] = 54",
+	"udp[2:2] | udp[10] = 55",
+	"-udp[9] = 0xffffffff",
+	"ether[51] << (len - 72) = 36",
+	"ether[34:4] >> (len - 21) = 0",
 	"udp[2:2] >= udp[4:2]",
 };
 
@@ -50,7 +68,8 @@ static bool interpret_offloaded(const struct dsw_pcap_filter *filter,
 }
 
 /* Gives how many of the three views of @wire disagree with libpcap. */
-static int disagreements(const struct dsw_pcap_filter *filter, u8 *wire, u32 size)
+static int disagreements(const struct dsw_pcap_filter *filter, u8 *wire,
+			 u32 size)
 {
 	bool truth = dsw_pcap_filter_match(filter, wire, size, size);
 	struct dsw_view view = {};
@@ -61,7 +80,9 @@ static int disagreements(const struct dsw_pcap_filter *filter, u8 *wire, u32 siz
 	if (size < ETH_HLEN)
 		return count;
 	/* Six bytes stand for the header of a device that is not Ethernet. */
-	view = (struct dsw_view){ .bare = true, .network = 6, .type = dsw_load_be16(wire + 12) };
+	view = (struct dsw_view){ .bare = true,
+				  .network = 6,
+				  .type = dsw_load_be16(wire + 12) };
 	memset(wire, 0, 12);
 	return count + (dsw_pcap_filter_match(filter, wire, size, size) !=
 			interpret(filter, &view, wire + 8, size - 8, size));
@@ -73,15 +94,22 @@ TEST(agrees_with_libpcap_on_every_frame_and_length)
 		struct dsw_pcap_filter filter;
 		u32 matches = 0;
 
-		ASSERT_EQ(0, dsw_pcap_filter_compile(&filter, expressions[i], DSW_LINK_ETHERNET));
+		ASSERT_EQ(0, dsw_pcap_filter_compile(&filter, expressions[i],
+						     DSW_LINK_ETHERNET))
+		TH_LOG("%s", dsw_error_text());
 		for (size_t j = 0; j < test_nr_frames; j++) {
 			u8 whole[TEST_FRAME_MAX], wire[TEST_FRAME_MAX];
 			u32 size = test_unhex(test_frames[j].hex, whole);
 
-			matches += dsw_pcap_filter_match(&filter, whole, size, size);
+			matches += dsw_pcap_filter_match(&filter, whole, size,
+							 size);
 			for (; size; size--)
-				ASSERT_EQ(0, disagreements(&filter, memcpy(wire, whole, size), size))
-					TH_LOG("%s: %s at %u", expressions[i], test_frames[j].name, size);
+				ASSERT_EQ(0, disagreements(&filter,
+							   memcpy(wire, whole,
+								  size),
+							   size))
+			TH_LOG("%s: %s at %u", expressions[i],
+			       test_frames[j].name, size);
 		}
 		EXPECT_NE(0, matches) TH_LOG("%s", expressions[i]);
 		dsw_pcap_filter_release(&filter);
