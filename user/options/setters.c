@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the options' setters have in common. */
 #include <stdarg.h>
-#include <strings.h>
 
 #include "common/error.h"
 #include "common/parse.h"
@@ -89,7 +88,7 @@ int dsw_option_choice(const struct dsw_parser *parser, const char *text)
 	for (int place = 0; *word; place++) {
 		size_t length = strcspn(word, "|");
 
-		if (strlen(text) == length && !strncasecmp(word, text, length))
+		if (strlen(text) == length && !strncmp(word, text, length))
 			return place;
 		word += length + (word[length] == '|');
 	}
@@ -108,6 +107,13 @@ int dsw_set_choice(struct dsw_parser *parser, const char *text)
 	else
 		*(u32 *)field(parser) = place;
 	return 0;
+}
+
+int dsw_set_word(struct dsw_parser *parser, const char *text)
+{
+	int place = dsw_option_choice(parser, text);
+
+	return place < 0 ? place : dsw_set_text(parser, text);
 }
 
 int dsw_option_number(const struct dsw_parser *parser, const char *text,

@@ -61,6 +61,8 @@ int dsw_set_text(struct dsw_parser *parser, const char *text);
 int dsw_set_duration(struct dsw_parser *parser, const char *text);
 /* Stores the place, from 0, of @text in an argument such as "in|out". */
 int dsw_set_choice(struct dsw_parser *parser, const char *text);
+/* The same, but stores the text. */
+int dsw_set_word(struct dsw_parser *parser, const char *text);
 
 /* For particular setters. */
 int dsw_option_choice(const struct dsw_parser *parser, const char *text);

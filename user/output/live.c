@@ -120,7 +120,7 @@ static void schedule(struct loop *loop, u64 time_ns)
 	loop->due_ns = min_t(u64, due, loop->stop_ns);
 }
 
-static int report_if_ready(struct loop *loop, u64 now_ns)
+static int report_if_ready(struct loop *loop, u64 now_ns, bool ticking)
 {
 	const struct dsw_summary *summary = &loop->answer.summary;
 	int err = ask(loop);
@@ -130,7 +130,7 @@ static int report_if_ready(struct loop *loop, u64 now_ns)
 		return err;
 	if (summary->end_ns >= loop->due_ns)
 		reached_ns = summary->end_ns;
-	else if (now_ns >= later(loop->due_ns, loop->patience_ns))
+	else if (!ticking && now_ns >= later(loop->due_ns, loop->patience_ns))
 		reached_ns = now_ns;
 	else
 		return 0;
@@ -188,7 +188,8 @@ static int step(struct loop *loop)
 	if (dsw_signals_quit())
 		hurry(loop, now_ns);
 	if (now_ns >= loop->due_ns)
-		err = report_if_ready(loop, now_ns);
+		err = report_if_ready(loop, now_ns,
+				      progress == DSW_PROGRESS_TICK);
 	if (err || loop->done)
 		return err;
 	return wait_for_news(loop, dsw_clock_ns());

@@ -93,12 +93,9 @@ static void print_heading(FILE *file, const struct dsw_report *report)
 		dsw_text_print(file, info->name);
 		fputs(": ", file);
 	}
-	fputs(dsw_source_name(&info->source), file);
-	if (info->source.description[0]) {
-		fputs(" (", file);
-		dsw_text_print_prose(file, info->source.description);
-		fputc(')', file);
-	}
+	dsw_text_print_prose(file, info->source.description[0] ?
+					   info->source.description :
+					   dsw_source_name(&info->source));
 	fprintf(file, "\nwindow %s",
 		dsw_window_name(&info->params, answer->count_window).text);
 	if (answer->covered_ns < window)

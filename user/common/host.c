@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "common/host.h"
+
+#include <stdio.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+/* The kernel's PROC_USER_INIT_INO. */
+#define INITIAL_USER_NAMESPACE 0xeffffffdU
+
+static bool first_line_has(const char *path, const char *text)
+{
+	FILE *file = fopen(path, "re");
+	char line[128];
+	bool found;
+
+	if (!file)
+		return false;
+	found = fgets(line, sizeof(line), file) && strstr(line, text);
+	fclose(file);
+	return found;
+}
+
+bool dsw_host_in_user_namespace(void)
+{
+	struct stat status;
+
+	return !stat("/proc/self/ns/user", &status) &&
+	       status.st_ino != INITIAL_USER_NAMESPACE;
+}
+
+bool dsw_host_capable(int capability)
+{
+	struct __user_cap_header_struct header = {
+		.version = _LINUX_CAPABILITY_VERSION_3,
+	};
+	struct __user_cap_data_struct data[_LINUX_CAPABILITY_U32S_3] = {};
+
+	if (dsw_host_in_user_namespace() || syscall(SYS_capget, &header, data))
+		return false;
+	return data[capability / 32].effective & (1U << capability % 32);
+}
+
+bool dsw_host_may_trace(void)
+{
+	return dsw_host_capable(CAP_SYS_ADMIN) ||
+	       (dsw_host_capable(CAP_BPF) && dsw_host_capable(CAP_PERFMON));
+}
+
+bool dsw_host_has_btf(void)
+{
+	struct stat status;
+
+	return !stat(DSW_KERNEL_BTF, &status) && status.st_size;
+}
+
+enum dsw_lockdown dsw_host_lockdown(void)
+{
+	const char *path = "/sys/kernel/security/lockdown";
+
+	if (first_line_has(path, "[confidentiality]"))
+		return DSW_LOCKDOWN_CONFIDENTIALITY;
+	if (first_line_has(path, "[integrity]"))
+		return DSW_LOCKDOWN_INTEGRITY;
+	return first_line_has(path, "[none]") ? DSW_LOCKDOWN_NONE :
+						DSW_LOCKDOWN_UNKNOWN;
+}
+
+bool dsw_host_refuses_unsigned(void)
+{
+	return dsw_host_lockdown() > DSW_LOCKDOWN_NONE ||
+	       first_line_has("/sys/module/module/parameters/sig_enforce", "Y");
+}
+
+const char *dsw_host_module_remedy(void)
+{
+	if (access("/proc/modules", F_OK))
+		return "this kernel takes no modules, so use dswtop, which needs none";
+	if (first_line_has("/proc/sys/kernel/modules_disabled", "1"))
+		return "kernel.modules_disabled is set, so load dsw at boot, or use dswtop, which needs no module";
+	if (dsw_host_refuses_unsigned())
+		return "this kernel refuses unsigned modules, so sign dsw.ko with a key enrolled by mokutil, then modprobe dsw";
+	return "load it with modprobe dsw, or insmod build/dsw.ko";
+}
