@@ -6,6 +6,9 @@
 #include "syscall/kernel.h"
 #include "syscall/settings.h"
 
+/* Above the kernel's deepest nesting; the verifier needs a bound. */
+#define PID_LEVELS 64
+
 /* Names as the little-endian words that hold them. */
 #define NAME_PREFIX ('d' | 's' << 8 | 'w' << 16)
 #define TOOL_NAME(a, b, c) \
@@ -53,7 +56,7 @@ static __always_inline const struct upid *pid_at(const struct pid *pid,
 						 u32 level)
 {
 	return (void *)pid + bpf_core_field_offset(pid->numbers) +
-	       (u64)level * bpf_core_type_size(struct upid);
+	       (u64)(level % PID_LEVELS) * bpf_core_type_size(struct upid);
 }
 
 static __always_inline struct dentry *task_executable(struct task_struct *task)
