@@ -199,6 +199,15 @@ static int add_interface(struct dsw_pcapng *pcapng, const struct block *block)
 			-E2BIG,
 			"a section has at least %u interfaces, over the limit of %u; split the capture",
 			INTERFACES_MAX + 1, INTERFACES_MAX);
+	/* The table doubles whenever the count reaches a power of two. */
+	if (!(pcapng->nr_interfaces & (pcapng->nr_interfaces - 1))) {
+		interface = reallocarray(pcapng->interfaces,
+					 2 * pcapng->nr_interfaces ?: 1,
+					 sizeof(*interface));
+		if (!interface)
+			return dsw_no_memory();
+		pcapng->interfaces = interface;
+	}
 	interface = &pcapng->interfaces[pcapng->nr_interfaces++];
 	*interface = (struct dsw_pcapng_interface){
 		.link_type = dsw_load16(block->body, pcapng->swapped),
@@ -291,11 +300,6 @@ int dsw_pcapng_init(struct dsw_pcapng *pcapng, struct dsw_stream *stream)
 	struct block block;
 	int ret;
 
-	/* Pages that no interface uses are never touched. */
-	pcapng->interfaces =
-		malloc(INTERFACES_MAX * sizeof(*pcapng->interfaces));
-	if (!pcapng->interfaces)
-		return dsw_no_memory();
 	ret = read_block(pcapng, stream, &block);
 	if (ret < 0 || !block.body)
 		return ret;

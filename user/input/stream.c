@@ -9,8 +9,8 @@
 
 #include "common/error.h"
 
-/* Stays in the cache. Only a larger record touches the rest of the buffer. */
-#define CHUNK_BYTES (128U << 10)
+/* One read, small enough to stay in the cache. */
+#define CHUNK_BYTES (128UL << 10)
 
 struct file {
 	struct dsw_stream stream;
@@ -25,7 +25,8 @@ void *dsw_stream_alloc(size_t size)
 
 	if (!stream)
 		return NULL;
-	stream->buffer = malloc(DSW_STREAM_MAX + 2 * CHUNK_BYTES + 1);
+	stream->capacity = 2 * CHUNK_BYTES;
+	stream->buffer = malloc(stream->capacity + 1);
 	if (!stream->buffer) {
 		free(stream);
 		return NULL;
@@ -45,18 +46,38 @@ void dsw_stream_close(struct dsw_stream *stream)
 	free(stream);
 }
 
-int dsw_stream_refill(struct dsw_stream *stream, size_t bytes)
+/* Moves what is left to the front, with room for @bytes and one more read. */
+static int make_room(struct dsw_stream *stream, size_t bytes)
 {
 	size_t kept = dsw_stream_available(stream);
+	size_t capacity = stream->capacity;
+	u8 *buffer = stream->buffer;
 
-	if (bytes > DSW_STREAM_MAX)
-		return dsw_error(
-			-E2BIG, "a record of %zu bytes is over the limit of %u",
-			bytes, DSW_STREAM_MAX);
-	if (stream->next != stream->buffer) {
-		stream->next = memmove(stream->buffer, stream->next, kept);
-		stream->end = stream->next + kept;
+	if (bytes + CHUNK_BYTES > capacity) {
+		capacity = max_t(size_t, bytes + CHUNK_BYTES,
+				 min_t(size_t, 2 * capacity,
+				       DSW_STREAM_MAX + CHUNK_BYTES));
+		buffer = malloc(capacity + 1);
+		if (!buffer)
+			return dsw_no_memory();
 	}
+	if (stream->next != buffer)
+		memmove(buffer, stream->next, kept);
+	if (stream->buffer != buffer)
+		free(stream->buffer);
+	stream->buffer = buffer;
+	stream->capacity = capacity;
+	stream->next = buffer;
+	stream->end = buffer + kept;
+	return 0;
+}
+
+int dsw_stream_refill(struct dsw_stream *stream, size_t bytes)
+{
+	int err = make_room(stream, bytes);
+
+	if (err)
+		return err;
 	while (dsw_stream_available(stream) < bytes) {
 		ssize_t got;
 

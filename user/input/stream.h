@@ -14,12 +14,13 @@
 
 #include <dsw/port.h>
 
-#define DSW_STREAM_MAX (16U << 20) /* the most that can be asked for at once */
+#define DSW_STREAM_MAX (16U << 20) /* callers refuse any larger record */
 
 struct dsw_stream {
 	u8 *next; /* the first byte not yet consumed */
 	u8 *end; /* one spare byte here may be written, as a sentinel */
 	u8 *buffer;
+	size_t capacity; /* grows with the largest record */
 	bool ended;
 
 	/* Gives at least one byte, 0 at the end, or a negative errno. */

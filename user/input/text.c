@@ -15,6 +15,7 @@
 #include "common/text.h"
 
 #define SNIFF_BYTES 256
+#define SNIFF_ASCII 8 /* as in "time,key" */
 #define EXCERPT_COLUMNS 120
 #define NO_BREAK_SPACE "\xc2\xa0"
 
@@ -105,7 +106,7 @@ static const char *wide_encoding(const u8 *text, size_t bytes)
 		nuls[i % 4] += !text[i];
 	even = nuls[0] + nuls[2];
 	odd = nuls[1] + nuls[3];
-	if (even + odd <= units / 2 || even + odd == units * 4)
+	if (even + odd <= units / 4 || even + odd == units * 4)
 		return NULL;
 	if (nuls[3] == units && nuls[2] > units / 2)
 		return "UTF-32LE";
@@ -116,21 +117,23 @@ static const char *wide_encoding(const u8 *text, size_t bytes)
 	return even > 4 * odd ? "UTF-16BE" : NULL;
 }
 
-/* Waits for no more than the first line, as a pipe may have nothing else yet. */
+/*
+ * Returns how much to judge the encoding by. A pipe may have little to give
+ * yet, so this ends with the first line by which a header could have come.
+ */
 static size_t sniff(struct dsw_stream *stream)
 {
-	size_t bytes = 0;
-	int lines = 0;
+	size_t bytes = 0, ascii = 0;
 
 	/* A failure comes again when the rows reach it. */
-	while (bytes < SNIFF_BYTES &&
-	       (lines < 1 || bytes < sizeof("time,key")) &&
-	       dsw_stream_need(stream, bytes + 1) > 0) {
+	while (bytes < SNIFF_BYTES && dsw_stream_need(stream, bytes + 1) > 0) {
 		u8 c = stream->next[bytes++];
 
-		lines += c == '\n' || c == '\r';
+		if ((c == '\n' || c == '\r') && ascii >= SNIFF_ASCII)
+			break;
+		ascii += c && c < 0x80;
 	}
-	return min_t(size_t, dsw_stream_available(stream), SNIFF_BYTES);
+	return bytes;
 }
 
 int dsw_decoder_init(struct dsw_decoder *decoder, struct dsw_stream **stream,
