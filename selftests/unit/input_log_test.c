@@ -28,11 +28,12 @@ TEST(saved_forms_give_the_clean_result)
 		"time,key,value\n1.5,a b,7\n\ufeff\"value\",time,key\n1200,2,c\n",
 	};
 
-	for (size_t i = 0; i < ARRAY_SIZE(forms); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(forms); i++) {
 		EXPECT_STREQ("1500000000 [a b] value=7\n"
 			     "2000000000 [c] value=1200\n",
 			     text_read(forms[i], NULL))
-	TH_LOG("form %zu", i);
+		TH_LOG("form %zu", i);
+	}
 }
 
 TEST(every_column)

@@ -113,8 +113,9 @@ TEST(a_pipe_is_followed_row_by_row)
 					       form ? "UTF-16LE" : "UTF-8");
 			ASSERT_EQ(part.size,
 				  write(fds[1], part.data, part.size));
-			if (!i)
+			if (!i) {
 				ASSERT_EQ(0, dsw_input_open("-", NULL, &input));
+			}
 			ASSERT_EQ(1, dsw_input_next(input, &event));
 			EXPECT_EQ('a' + i, *event.key);
 		}

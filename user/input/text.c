@@ -186,19 +186,14 @@ static bool run_is_western(const u8 *run, size_t bytes, bool letter_before,
 {
 	static const char never[] = "\x81\x83\x88\x8d\x8f\x90\x98\x9d\x9f";
 	static const char starts_no_word[] = "\xa3\xa5\xaf\xb3\xb9\xbc\xbe";
-	size_t letters = 0;
-
 	for (size_t i = 0; i < bytes; i++) {
 		if (strchr(never, run[i]))
 			return false;
 		if (strchr(starts_no_word, run[i]) &&
 		    (letter_after || bytes > 1))
 			return false;
-		letters += run[i] >= 0xc0;
 	}
-	if (letter_before || letter_after)
-		return bytes <= 3;
-	return bytes == 1 || (bytes == 2 && !letters && run[0] < 0xa1);
+	return bytes <= (letter_before || letter_after ? 3 : 1);
 }
 
 static bool is_western(struct dsw_span text)
