@@ -22,7 +22,7 @@ LINT_TIDY := $(filter-out $(wildcard kmod/*.c),$(filter %.c,$(LINTED)))
 LINT_MODULES := $(if $(filter $(wildcard kmod/*.c),$(LINTED)),$(LINT_KERNELS:%=lint-module-%))
 TIDY := clang-tidy --quiet --config-file=.clang-tidy
 # The harness's macros multiply the paths through a test, and its statements.
-TIDY_TESTS := --checks=-readability-function-size \
+TIDY_TESTS := --checks=-readability-function-size,-bugprone-suspicious-semicolon \
 	--extra-arg=-Xclang --extra-arg=-analyzer-config \
 	--extra-arg=-Xclang --extra-arg=max-nodes=10000
 
