@@ -3,7 +3,7 @@
 # make module        build/dsw.ko, for the kernel whose headers are in KDIR
 # make run ARGS=     install what is missing, build and start dswtop
 # make test          see selftests/Makefile, also for test-debug, lint and fuzz
-# make install, deb  see packaging/Makefile
+# make install, deb  see packaging/install.mk
 #
 # NATS=0 leaves out fleet support; WERROR=0 lets warnings pass.
 
@@ -106,7 +106,7 @@ clean:
 distclean:
 	rm -rf $(BUILD)
 
-include selftests/Makefile
+include selftests/Makefile packaging/install.mk
 
 -include $(shell find $(BUILD)/obj $(BPF_BUILD)/bpf -name '*.d' 2>/dev/null)
 .PHONY: all tools module module-tree run clean distclean FORCE

@@ -133,7 +133,7 @@ STAGE = $(MAKE) -s check QUIET=1
 
 # Native tests get the machine to themselves; the rest run two at a time.
 test:
-	@packaging/install-packages build test guest deb
+	@packaging/install-packages build test guest manual deb
 	@selftests/vm/kernel 6.1 > /dev/null & selftests/vm/kernel 6.12 > /dev/null & \
 		$(MAKE) -s $(PARALLEL) selftests && wait
 	@selftests/tally '$(STAGE) T=unit' + '$(STAGE) T=unit SANITIZE=1' \
@@ -142,7 +142,7 @@ test:
 		'$(STAGE) T=project'
 
 test-debug:
-	@packaging/install-packages build test guest debug
+	@packaging/install-packages build test guest manual debug
 	@selftests/vm/kernel debug > /dev/null
 	@selftests/tally $(COLLECTIONS:%='$(STAGE) T=% K=debug')
 
