@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/error.h"
+#include "common/host.h"
 
 #define RING_DEFAULT_BYTES (64U << 10)
 /* The verifier takes no larger offset into a map's value. */
@@ -145,20 +146,27 @@ int dsw_sites_watch(struct dsw_sites *sites, int prog_fd)
 			 DSW_EVENT_PROGS_MAX, prog_fd);
 }
 
+static const char *load_remedy(int err)
+{
+	if (dsw_host_in_user_namespace())
+		return "BPF is not allowed in a user namespace, so run it as root outside the container";
+	if (!dsw_host_may_trace() ||
+	    (err == -EPERM && !dsw_host_capable(CAP_SYS_ADMIN)))
+		return "run it as root, with sudo";
+	if (err == -ENOMEM)
+		return "raise --eps or --tick, or the cgroup's memory limit";
+	if (!dsw_host_has_btf())
+		return "the kernel has no BTF, so boot one with CONFIG_DEBUG_INFO_BTF=y";
+	/* Lockdown hides helpers, which the verifier reports as EINVAL. */
+	if (dsw_host_lockdown() == DSW_LOCKDOWN_CONFIDENTIALITY)
+		return "lockdown keeps BPF from kernel memory, so boot with lockdown=integrity";
+	if (err == -EPERM)
+		return "a seccomp or security profile forbids it, so run dswctl check";
+	return "run dswctl check, or set DSW_DEBUG=1 for details";
+}
+
 int dsw_sites_load_error(int err, const char *what)
 {
-	const char *remedy = "run dswctl check, or set DSW_DEBUG=1 for details";
-
-	if (err == -EPERM)
-		remedy =
-			geteuid() ?
-				"run it as root, with sudo" :
-				"lockdown or a container forbids it; run dswctl check";
-	else if (err == -ENOMEM)
-		remedy = "raise --eps or --tick, or the cgroup's memory limit";
-	else if (access("/sys/kernel/btf/vmlinux", R_OK))
-		remedy =
-			"the kernel has no BTF; boot one with CONFIG_DEBUG_INFO_BTF=y";
 	return dsw_error(err, "cannot load %s: %s; %s", what, strerror(-err),
-			 remedy);
+			 load_remedy(err));
 }
