@@ -8,6 +8,8 @@
 
 #include <dsw/port.h>
 
+#include "root/reasons.h"
+
 struct dsw_answer_item {
 	char *key; /* unique in the answer, and the same from tick to tick */
 	char *name; /* a pid's task or a uid's user; else NULL */
@@ -50,9 +52,5 @@ struct dsw_answer {
 
 /* Frees what @answer points to and zeroes it. */
 void dsw_answer_release(struct dsw_answer *answer);
-
-/* For one DSW_REASON_* bit: a word for programs, a sentence for people. */
-const char *dsw_reason_name(u32 reason);
-const char *dsw_reason_text(u32 reason, const struct dsw_summary *summary);
 
 #endif /* DSW_ANSWER_H */

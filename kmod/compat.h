@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Newer kernels' interfaces, for older ones. Callers test no versions. */
+#ifndef DSW_COMPAT_H
+#define DSW_COMPAT_H
+
+#include <linux/hrtimer.h>
+#include <linux/version.h>
+
+/* From "hrtimers: Introduce hrtimer_setup()"; goes with support for 6.12. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+static inline void
+dsw_hrtimer_setup(struct hrtimer *timer,
+		  enum hrtimer_restart (*function)(struct hrtimer *),
+		  clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+
+/* Under another name, in case a stable kernel has taken the original. */
+#define hrtimer_setup dsw_hrtimer_setup
+#endif
+
+#endif /* DSW_COMPAT_H */

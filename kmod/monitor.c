@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "monitor.h"
+
+#include <linux/random.h>
+#include <linux/rcupdate.h>
+#include <linux/slab.h>
+
+#include "compat.h"
+
+static struct workqueue_struct *tick_queue;
+
+int dsw_monitors_init(void)
+{
+	/* Unbound, so that a busy or isolated CPU neither delays nor feels it. */
+	tick_queue = alloc_workqueue(KBUILD_MODNAME,
+				     WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 0);
+	return tick_queue ? 0 : -ENOMEM;
+}
+
+void dsw_monitors_exit(void)
+{
+	destroy_workqueue(tick_queue);
+}
+
+static struct dsw_monitor *monitor_of(struct dsw_ticker *ticker)
+{
+	return container_of(ticker, struct dsw_monitor, ticker);
+}
+
+static int ticker_run(struct dsw_ticker *ticker,
+		      const struct dsw_tick_args *args)
+{
+	struct dsw_monitor *monitor = monitor_of(ticker);
+
+	lockdep_assert_held(&monitor->tick_lock);
+	/* A stop need not wait for the rest of a long tick. */
+	if (READ_ONCE(monitor->stopped))
+		return DSW_TICK_BAD;
+	return dsw_sites_run(&monitor->sites, args);
+}
+
+static u64 ticker_now_ns(struct dsw_ticker *ticker)
+{
+	return ktime_get_boottime_ns();
+}
+
+/* Not expedited: that would interrupt every busy CPU on every tick. */
+static void ticker_quiesce(struct dsw_ticker *ticker)
+{
+	synchronize_rcu();
+}
+
+static u64 ticker_misses(struct dsw_ticker *ticker)
+{
+	return dsw_sites_misses(&monitor_of(ticker)->sites);
+}
+
+static const struct dsw_ticker_ops ticker_ops = {
+	.run = ticker_run,
+	.now_ns = ticker_now_ns,
+	.quiesce = ticker_quiesce,
+	.misses = ticker_misses,
+};
+
+static void publish(struct dsw_monitor *monitor)
+{
+	lockdep_assert_held(&monitor->tick_lock);
+	if (READ_ONCE(monitor->stopped))
+		return;
+	mutex_lock(&monitor->snapshot_lock);
+	dsw_ticker_publish(&monitor->ticker);
+	WRITE_ONCE(monitor->published, monitor->published + 1);
+	mutex_unlock(&monitor->snapshot_lock);
+	wake_up_interruptible_all(&monitor->readers);
+}
+
+static void arm_timer(struct dsw_monitor *monitor)
+{
+	hrtimer_start(&monitor->timer,
+		      ns_to_ktime(dsw_ticker_due_ns(&monitor->ticker)),
+		      HRTIMER_MODE_ABS);
+}
+
+static void tick_work(struct work_struct *work)
+{
+	struct dsw_monitor *monitor =
+		container_of(work, struct dsw_monitor, work);
+
+	mutex_lock(&monitor->tick_lock);
+	dsw_ticker_catch_up(&monitor->ticker);
+	publish(monitor);
+	if (!monitor->ticker.failure && !READ_ONCE(monitor->stopped))
+		arm_timer(monitor);
+	mutex_unlock(&monitor->tick_lock);
+}
+
+static enum hrtimer_restart tick_timer(struct hrtimer *timer)
+{
+	queue_work(tick_queue,
+		   &container_of(timer, struct dsw_monitor, timer)->work);
+	return HRTIMER_NORESTART;
+}
+
+static void release(struct kref *refs)
+{
+	struct dsw_monitor *monitor =
+		container_of(refs, struct dsw_monitor, refs);
+
+	/* Does nothing unless the monitor was never launched. */
+	dsw_sites_put(&monitor->sites);
+	mutex_destroy(&monitor->tick_lock);
+	mutex_destroy(&monitor->snapshot_lock);
+	kvfree(monitor->root);
+	kfree(monitor);
+}
+
+void dsw_monitor_put(struct dsw_monitor *monitor)
+{
+	kref_put(&monitor->refs, release);
+}
+
+static int make_root(struct dsw_monitor *monitor)
+{
+	u64 bytes = dsw_root_bytes(&monitor->info.params);
+	void *block;
+
+	if (!bytes)
+		return -EINVAL;
+	if (bytes > DSW_ROOT_MAX_BYTES)
+		return -E2BIG;
+	block = kvzalloc(bytes, GFP_KERNEL_ACCOUNT | __GFP_NOWARN |
+					__GFP_RETRY_MAYFAIL);
+	if (!block)
+		return -ENOMEM;
+	monitor->info.root_bytes = bytes;
+	monitor->root =
+		dsw_root_init(block, &monitor->info.params, get_random_u64());
+	monitor->ticker.root = monitor->root;
+	monitor->ticker.ops = &ticker_ops;
+	return 0;
+}
+
+struct dsw_monitor *dsw_monitor_create(const struct dsw_start *start)
+{
+	struct dsw_monitor *monitor;
+	int err;
+
+	monitor = kzalloc(sizeof(*monitor), GFP_KERNEL_ACCOUNT);
+	if (!monitor)
+		return ERR_PTR(-ENOMEM);
+	monitor->info = start->info;
+	kref_init(&monitor->refs);
+	INIT_LIST_HEAD(&monitor->node);
+	INIT_WORK(&monitor->work, tick_work);
+	hrtimer_setup(&monitor->timer, tick_timer, CLOCK_BOOTTIME,
+		      HRTIMER_MODE_ABS);
+	mutex_init(&monitor->tick_lock);
+	mutex_init(&monitor->snapshot_lock);
+	init_waitqueue_head(&monitor->readers);
+
+	err = dsw_sites_get(&monitor->sites, start, &monitor->ticker.ring);
+	if (!err)
+		err = make_root(monitor);
+	if (err) {
+		dsw_monitor_put(monitor);
+		return ERR_PTR(err);
+	}
+	return monitor;
+}
+
+void dsw_monitor_launch(struct dsw_monitor *monitor)
+{
+	mutex_lock(&monitor->tick_lock);
+	monitor->info.started_ns = ktime_get_boottime_ns();
+	monitor->ticker.started_ns = monitor->info.started_ns;
+	monitor->ticker.end_ns = monitor->info.started_ns;
+	dsw_ticker_publish(&monitor->ticker);
+	if (!(monitor->info.flags & DSW_MONITOR_MANUAL))
+		arm_timer(monitor);
+	mutex_unlock(&monitor->tick_lock);
+}
+
+void dsw_monitor_halt(struct dsw_monitor *monitor)
+{
+	WRITE_ONCE(monitor->stopped, true);
+	wake_up_interruptible_all(&monitor->readers);
+
+	/*
+	 * The timer queues the work and the work arms the timer. Whoever takes
+	 * the lock after us sees the flag and arms nothing, so one cancel of
+	 * each, in this order, ends both. A failed ticker touches neither the
+	 * program nor the ring, so a last run of the work is harmless.
+	 */
+	mutex_lock(&monitor->tick_lock);
+	dsw_sites_put(&monitor->sites);
+	monitor->ticker.failure = DSW_FAILURE_TICK_PROGRAM;
+	mutex_unlock(&monitor->tick_lock);
+	hrtimer_cancel(&monitor->timer);
+	cancel_work_sync(&monitor->work);
+}
+
+int dsw_monitor_step(struct dsw_monitor *monitor)
+{
+	if (!(monitor->info.flags & DSW_MONITOR_MANUAL))
+		return -EINVAL;
+	if (mutex_lock_killable(&monitor->tick_lock))
+		return -EINTR;
+	dsw_ticker_step(&monitor->ticker);
+	publish(monitor);
+	mutex_unlock(&monitor->tick_lock);
+	return READ_ONCE(monitor->stopped) ? -ESHUTDOWN : 0;
+}
+
+static void check_age(const struct dsw_monitor *monitor,
+		      struct dsw_summary *summary)
+{
+	if (!(monitor->info.flags & DSW_MONITOR_MANUAL))
+		dsw_ticker_check_age(&monitor->ticker, ktime_get_boottime_ns(),
+				     summary);
+}
+
+int dsw_monitor_query(struct dsw_monitor *monitor, u32 phi_ppb,
+		      struct dsw_view *view, unsigned long *published)
+{
+	int err;
+
+	if (READ_ONCE(monitor->stopped))
+		return -ESHUTDOWN;
+	mutex_lock(&monitor->snapshot_lock);
+	err = dsw_root_query(monitor->root, phi_ppb, view);
+	if (published)
+		*published = monitor->published;
+	mutex_unlock(&monitor->snapshot_lock);
+	if (!err)
+		check_age(monitor, &view->summary);
+	return err;
+}
+
+int dsw_monitor_count(struct dsw_monitor *monitor, struct dsw_count *count)
+{
+	int err;
+
+	if (READ_ONCE(monitor->stopped))
+		return -ESHUTDOWN;
+	mutex_lock(&monitor->snapshot_lock);
+	err = dsw_root_count(monitor->root, count->phi_ppb, &count->item);
+	count->summary = monitor->root->snapshot.summary;
+	mutex_unlock(&monitor->snapshot_lock);
+	check_age(monitor, &count->summary);
+	return err;
+}

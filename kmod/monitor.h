@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A monitor: one root, the sites that report to it, and the timer that drives
+ * them. Locks nest in the order registry, tick_lock, snapshot_lock. None is held
+ * while user memory is touched, so a reader cannot stall the ticks on a fault.
+ */
+#ifndef DSW_KMOD_MONITOR_H
+#define DSW_KMOD_MONITOR_H
+
+#include <linux/hrtimer.h>
+#include <linux/kref.h>
+#include <linux/mutex.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "root/ticker.h"
+#include "sites.h"
+
+struct dsw_monitor {
+	struct kref refs; /* the registry's, and each bound descriptor's */
+	struct list_head node; /* under the registry's lock */
+	struct dsw_info info; /* constant once it is registered */
+	bool stopped; /* set once, without a lock */
+
+	struct hrtimer timer;
+	struct work_struct work;
+
+	struct mutex tick_lock; /* guards @sites, @ticker and the root's sums */
+	struct dsw_site_refs sites;
+	struct dsw_ticker ticker;
+
+	struct mutex snapshot_lock; /* guards root->snapshot */
+	struct dsw_root *root;
+	unsigned long published; /* written under snapshot_lock; poll peeks */
+	wait_queue_head_t readers;
+};
+
+int dsw_monitors_init(void);
+void dsw_monitors_exit(void);
+
+/* Gives the caller one reference. The monitor is idle until it is launched. */
+struct dsw_monitor *dsw_monitor_create(const struct dsw_start *start);
+void dsw_monitor_launch(struct dsw_monitor *monitor);
+/* Called once. On return no tick runs and the sites have been let go. */
+void dsw_monitor_halt(struct dsw_monitor *monitor);
+void dsw_monitor_put(struct dsw_monitor *monitor);
+
+int dsw_monitor_step(struct dsw_monitor *monitor);
+/* Sets @published, if given, to the snapshot's number. */
+int dsw_monitor_query(struct dsw_monitor *monitor, u32 phi_ppb,
+		      struct dsw_view *view, unsigned long *published);
+int dsw_monitor_count(struct dsw_monitor *monitor, struct dsw_count *count);
+
+#endif /* DSW_KMOD_MONITOR_H */

@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Turns the sites' last reports into a snapshot, with bounds. */
+#include "root/root.h"
+
+/* How far the truth about any key can be from the sum of its reports. */
+struct key_error {
+	u64 below;
+	u64 above;
+};
+
+static void add_bounds(struct dsw_bounds *bounds, u64 told, u64 band, u64 lost)
+{
+	u64 slack = dsw_share(told, band);
+
+	bounds->estimate = dsw_add_sat(bounds->estimate, told);
+	bounds->low = dsw_add_sat(bounds->low, told - slack);
+	bounds->high = dsw_add_sat(bounds->high,
+				   dsw_add_sat(dsw_add_sat(told, slack), lost));
+}
+
+static struct key_error publish_sites(struct dsw_root *root)
+{
+	struct dsw_summary *summary = &root->snapshot.summary;
+	const struct dsw_budget *budget = &root->budget;
+	struct key_error error = {};
+
+	for (u32 i = 0; i < root->nr_sites; i++) {
+		const struct dsw_root_site *site = &root->sites[i];
+		u64 slack = dsw_share(site->info.total, budget->key_slack);
+
+		add_bounds(&summary->total, site->info.total,
+			   budget->total_band, site->lost);
+		add_bounds(&summary->values, site->info.values,
+			   budget->total_band, 0);
+		error.below = dsw_add_sat(error.below, slack);
+		error.above = dsw_add_sat(dsw_add_sat(error.above, slack),
+					  dsw_add_sat(site->excess, site->lost));
+		summary->events_seen += site->events_seen;
+		summary->reasons |= site->info.reasons;
+		root->snapshot.sites[i] = site->info;
+	}
+	root->snapshot.nr_sites = root->nr_sites;
+
+	/* A key's sum can wrap only if this would. */
+	if (dsw_add_sat(summary->total.high, error.below) == U64_MAX) {
+		summary->reasons |= DSW_REASON_OVERFLOW;
+		error.below = U64_MAX;
+	}
+	if (summary->reasons & DSW_REASON_OVERFLOW)
+		summary->total.high = error.above = U64_MAX;
+	return error;
+}
+
+/* Largest first. Ties go by key, so that every root gives the same order. */
+static int compare_items(const void *left, const void *right)
+{
+	const struct dsw_item *a = left, *b = right;
+
+	if (a->count.estimate != b->count.estimate)
+		return a->count.estimate > b->count.estimate ? -1 : 1;
+	for (int i = 0; i < DSW_KEY_WORDS; i++)
+		if (a->key[i] != b->key[i])
+			return a->key[i] < b->key[i] ? -1 : 1;
+	return 0;
+}
+
+static void publish_items(struct dsw_root *root, struct key_error error)
+{
+	struct dsw_snapshot *snapshot = &root->snapshot;
+	struct dsw_summary *summary = &snapshot->summary;
+	u64 least = dsw_share(summary->total.estimate, root->budget.eps / 16);
+	u64 unlisted = 0;
+
+	for (u32 row = 1; row <= root->keys.used; row++) {
+		u64 sum = dsw_root_key(root, row)->sum;
+		struct dsw_item *item;
+
+		if (!(row % 4096))
+			cond_resched();
+		if (sum <= least || summary->nr_items == snapshot->max_items) {
+			unlisted = max_t(u64, unlisted, sum);
+			continue;
+		}
+		item = &snapshot->items[summary->nr_items++];
+		*item = (struct dsw_item){
+			.count.estimate = sum,
+			.count.low = dsw_sub_sat(sum, error.below),
+			.count.high = dsw_add_sat(sum, error.above),
+		};
+		dsw_key_copy(item->key, dsw_row(&root->keys, row), 0,
+			     dsw_root_key_words(root));
+	}
+	if (unlisted > least)
+		summary->reasons |= DSW_REASON_BUDGET;
+	summary->others_high = dsw_add_sat(unlisted, error.above);
+	sort(snapshot->items, summary->nr_items, sizeof(*snapshot->items),
+	     compare_items, NULL);
+}
+
+/* Each grid point stands for its cell's share of its site's values. */
+static void publish_bins(struct dsw_root *root)
+{
+	struct dsw_snapshot *snapshot = &root->snapshot;
+	struct dsw_summary *summary = &snapshot->summary;
+	u32 scale;
+
+	snapshot->mass = 0;
+	if (!summary->values.estimate || !root->budget.nr_points)
+		return;
+
+	/* Scaled to fill 64 bits, so that rounding costs nothing. */
+	scale = 64 - dsw_bit_length(summary->values.estimate);
+	for (u32 i = 0; i < root->nr_sites; i++) {
+		u64 values = root->sites[i].info.values << scale;
+		const u16 *grid = dsw_root_grid(root, i);
+
+		for (u32 j = 0; values && j < root->budget.nr_points; j++)
+			root->bucket_mass[grid[j]] +=
+				dsw_share(values, root->cell_widths[j]);
+		cond_resched();
+	}
+
+	for (u32 bucket = 0; bucket < DSW_BUCKETS; bucket++) {
+		u64 mass = root->bucket_mass[bucket];
+
+		if (!mass)
+			continue;
+		snapshot->bins[summary->nr_bins++] = (struct dsw_bin){
+			.low = dsw_bucket_low(bucket),
+			.high = dsw_bucket_high(bucket),
+			.mass = mass,
+		};
+		snapshot->mass += mass;
+		root->bucket_mass[bucket] = 0;
+	}
+}
+
+void dsw_root_publish(struct dsw_root *root, u64 ticks, u64 end_ns, u32 reasons)
+{
+	root->snapshot.summary = (struct dsw_summary){
+		.ticks = ticks,
+		.end_ns = end_ns,
+		.sent = root->sent,
+		.reasons = reasons,
+	};
+	publish_items(root, publish_sites(root));
+	publish_bins(root);
+}

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "root/ticker.h"
+
+/* Five times what the largest site can need. */
+#define RUNS_MAX (1 << 17)
+
+/* Room for scheduling and for a grace period, which outlasts a short tick. */
+#define JITTER_NS 100000000ULL
+#define LATE_MAX_NS 1000000000ULL
+
+/* How late a tick may end before the answers say so. */
+static u64 tolerance_ns(const struct dsw_params *params)
+{
+	u64 ns = min_t(u64, max_t(u64, params->tick_ns, JITTER_NS), LATE_MAX_NS);
+
+	if (!params->window_ticks)
+		return ns;
+	return min_t(u64, ns, params->tick_ns * params->window_ticks / 4);
+}
+
+static u64 end_of_tick_ns(const struct dsw_ticker *ticker, u64 tick)
+{
+	return ticker->started_ns + (tick + 1) * ticker->root->params.tick_ns;
+}
+
+u64 dsw_ticker_due_ns(const struct dsw_ticker *ticker)
+{
+	return end_of_tick_ns(ticker, ticker->ticks);
+}
+
+void dsw_ticker_check_age(const struct dsw_ticker *ticker, u64 now_ns,
+			  struct dsw_summary *summary)
+{
+	if (now_ns > end_of_tick_ns(ticker, summary->ticks) +
+			     tolerance_ns(&ticker->root->params) + JITTER_NS)
+		summary->reasons |= DSW_REASON_LATE_TICK;
+}
+
+static void run(struct dsw_ticker *ticker, const struct dsw_tick_args *args)
+{
+	int result = DSW_TICK_MORE;
+
+	for (u32 runs = 0; !ticker->failure && result != DSW_TICK_DONE; runs++) {
+		if (result != DSW_TICK_MORE || runs == RUNS_MAX) {
+			ticker->failure = DSW_FAILURE_TICK_PROGRAM;
+			break;
+		}
+		result = ticker->ops->run(ticker, args);
+		ticker->failure = dsw_ring_drain(&ticker->ring, ticker->root);
+		cond_resched();
+	}
+}
+
+static void open_buffer(struct dsw_ticker *ticker)
+{
+	struct dsw_tick_args args = { .op = DSW_TICK_OPEN,
+				      .epoch = ++ticker->epoch };
+
+	run(ticker, &args);
+}
+
+static void end_tick(struct dsw_ticker *ticker, enum dsw_tick_op op)
+{
+	struct dsw_tick_args args = {
+		.op = op,
+		.epoch = ticker->epoch - 1,
+		.tick = ticker->ticks++,
+	};
+
+	for (; args.site < ticker->root->nr_sites; args.site++)
+		run(ticker, &args);
+}
+
+void dsw_ticker_step(struct dsw_ticker *ticker)
+{
+	open_buffer(ticker);
+	end_tick(ticker, DSW_TICK_CLOSE);
+}
+
+/* The snapshot from which the tick that is now open has left the window. */
+static u64 expiry_of_open_tick(const struct dsw_ticker *ticker)
+{
+	u32 window = ticker->root->params.window_ticks;
+
+	return window ? ticker->ticks + window + 1 : U64_MAX;
+}
+
+/*
+ * The closed buffer holds the events of every tick that was missed. They go
+ * into the oldest of those, so that nothing outstays the window, whether the
+ * ticker was held up or the machine was asleep.
+ */
+void dsw_ticker_catch_up(struct dsw_ticker *ticker)
+{
+	const struct dsw_params *params = &ticker->root->params;
+	u64 due_ns = dsw_ticker_due_ns(ticker), late_ns, missed, misses;
+	u64 now_ns = ticker->ops->now_ns(ticker);
+
+	if (now_ns < due_ns)
+		return;
+	/* The snapshot has every event before this; the edge may be later. */
+	ticker->end_ns = now_ns;
+	open_buffer(ticker);
+	late_ns = ticker->ops->now_ns(ticker) - due_ns;
+	ticker->ops->quiesce(ticker);
+	end_tick(ticker, DSW_TICK_CLOSE);
+
+	missed = div64_u64(late_ns, params->tick_ns);
+	/* After a window of them, the sites are empty and need no more. */
+	for (u32 i = 0; i < params->window_ticks && missed; i++, missed--)
+		end_tick(ticker, DSW_TICK_SKIP);
+	ticker->ticks += missed;
+	if (params->window_ticks && late_ns > tolerance_ns(params))
+		ticker->late_until = expiry_of_open_tick(ticker);
+
+	misses = ticker->ops->misses(ticker);
+	if (misses != ticker->misses)
+		ticker->skipped_until = expiry_of_open_tick(ticker);
+	ticker->misses = misses;
+}
+
+void dsw_ticker_publish(struct dsw_ticker *ticker)
+{
+	struct dsw_summary *summary = &ticker->root->snapshot.summary;
+	u32 reasons = 0;
+
+	/* The root may hold half a tick, so the last snapshot stays. */
+	if (ticker->failure) {
+		summary->reasons |= DSW_REASON_FAILED;
+		summary->failure = ticker->failure;
+		return;
+	}
+	if (ticker->ticks < ticker->late_until)
+		reasons |= DSW_REASON_LATE_TICK;
+	if (ticker->ticks < ticker->skipped_until)
+		reasons |= DSW_REASON_SKIPPED;
+	dsw_root_publish(ticker->root, ticker->ticks, ticker->end_ns, reasons);
+}

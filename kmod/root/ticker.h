@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Drives the sites from tick to tick and keeps track of what that does to the
+ * guarantee. Its owner supplies the clock, the timer and the way to the sites.
+ */
+#ifndef DSW_ROOT_TICKER_H
+#define DSW_ROOT_TICKER_H
+
+#include "root/ring.h"
+
+struct dsw_ticker;
+
+struct dsw_ticker_ops {
+	/* Runs the tick program; returns an enum dsw_tick_result. */
+	int (*run)(struct dsw_ticker *ticker, const struct dsw_tick_args *args);
+	/* The rest are needed only by dsw_ticker_catch_up(). */
+	u64 (*now_ns)(struct dsw_ticker *ticker);
+	/* Waits until every event program that was running has returned. */
+	void (*quiesce)(struct dsw_ticker *ticker);
+	/* How many runs of event programs the kernel has ever skipped. */
+	u64 (*misses)(struct dsw_ticker *ticker);
+};
+
+struct dsw_ticker {
+	const struct dsw_ticker_ops *ops;
+	struct dsw_root *root;
+	struct dsw_ring ring;
+	u64 started_ns;
+
+	u64 ticks;
+	u64 epoch; /* counts buffers; behind @ticks once any were missed */
+	u64 end_ns;
+	u64 misses;
+	u64 late_until; /* these two flag snapshots of fewer ticks than this */
+	u64 skipped_until;
+	enum dsw_failure failure;
+};
+
+/* Ends one tick, for sites whose events the owner feeds between the calls. */
+void dsw_ticker_step(struct dsw_ticker *ticker);
+/* Ends every tick that is due by the clock. */
+void dsw_ticker_catch_up(struct dsw_ticker *ticker);
+/* Follows either of those, with queries kept out. */
+void dsw_ticker_publish(struct dsw_ticker *ticker);
+
+/* When the open tick should end. */
+u64 dsw_ticker_due_ns(const struct dsw_ticker *ticker);
+/* Flags @summary if the next snapshot is overdue. Reads nothing that changes. */
+void dsw_ticker_check_age(const struct dsw_ticker *ticker, u64 now_ns,
+			  struct dsw_summary *summary);
+
+#endif /* DSW_ROOT_TICKER_H */
