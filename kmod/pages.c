@@ -22,9 +22,9 @@ int dsw_pages_get(struct dsw_pages *pages, u64 address, int count,
 	if (!pages->pages)
 		return -ENOMEM;
 
-	pinned = pin_user_pages_fast(address, count,
-				     FOLL_LONGTERM | (writable ? FOLL_WRITE : 0),
-				     pages->pages);
+	pinned = pin_user_pages_fast(
+		address, count, FOLL_LONGTERM | (writable ? FOLL_WRITE : 0),
+		pages->pages);
 	pages->count = max(pinned, 0);
 	if (pinned == -ENOMEM || pinned == -EINTR)
 		return pinned;

@@ -49,8 +49,8 @@ static int answer(struct dsw_monitor *monitor, const struct dsw_query *query,
 	return -EFAULT;
 }
 
-int dsw_query_run(struct dsw_monitor *monitor, struct dsw_query __user *argument,
-		  unsigned long *published)
+int dsw_query_run(struct dsw_monitor *monitor,
+		  struct dsw_query __user *argument, unsigned long *published)
 {
 	const struct dsw_snapshot *snapshot = &monitor->root->snapshot;
 	struct dsw_carver carver = {};
@@ -71,8 +71,8 @@ int dsw_query_run(struct dsw_monitor *monitor, struct dsw_query __user *argument
 		.nr_items = min(query.items.capacity, snapshot->max_items),
 		.nr_quantiles = query.quantiles.capacity,
 		.nr_bins = min(query.bins.capacity, snapshot->max_bins),
-		.nr_sites =
-			min(query.sites.capacity, monitor->info.params.nr_sites),
+		.nr_sites = min(query.sites.capacity,
+				monitor->info.params.nr_sites),
 	};
 	lay_out(&view, &carver);
 	carver.block = kvmalloc(carver.used, GFP_KERNEL_ACCOUNT);

@@ -5,7 +5,7 @@
 #include "monitor.h"
 
 /* DSW_IOC_QUERY. On success, sets @published to the snapshot's number. */
-int dsw_query_run(struct dsw_monitor *monitor, struct dsw_query __user *argument,
-		  unsigned long *published);
+int dsw_query_run(struct dsw_monitor *monitor,
+		  struct dsw_query __user *argument, unsigned long *published);
 
 #endif /* DSW_QUERY_H */

@@ -126,7 +126,8 @@ static void show_monitor(struct seq_file *file, struct dsw_monitor *monitor,
 	};
 
 	for (u32 i = 0; i < view.nr_quantiles; i++)
-		view.quantiles[i].phi_ppb = DSW_PPB / 100 * shown_percentiles[i];
+		view.quantiles[i].phi_ppb =
+			DSW_PPB / 100 * shown_percentiles[i];
 	/* It can fail only by having just been stopped. */
 	if (dsw_monitor_query(monitor, 0, &view, NULL))
 		return;

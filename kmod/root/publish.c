@@ -33,8 +33,9 @@ static struct key_error publish_sites(struct dsw_root *root)
 		add_bounds(&summary->values, site->info.values,
 			   budget->total_band, 0);
 		error.below = dsw_add_sat(error.below, slack);
-		error.above = dsw_add_sat(dsw_add_sat(error.above, slack),
-					  dsw_add_sat(site->excess, site->lost));
+		error.above =
+			dsw_add_sat(dsw_add_sat(error.above, slack),
+				    dsw_add_sat(site->excess, site->lost));
 		summary->events_seen += site->events_seen;
 		summary->reasons |= site->info.reasons;
 		root->snapshot.sites[i] = site->info;

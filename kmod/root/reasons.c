@@ -14,9 +14,11 @@ static const struct reason {
 	  "a tick came late, so the window is not where it should be" },
 	{ DSW_REASON_TARDY, "tardy",
 	  "an event came later than --tardiness allows and was not counted" },
-	{ DSW_REASON_OVERFLOW, "overflow", "the total does not fit in 64 bits" },
+	{ DSW_REASON_OVERFLOW, "overflow",
+	  "the total does not fit in 64 bits" },
 	{ DSW_REASON_FAILED, "failed", "the monitor failed" },
-	{ DSW_REASON_STALE, "stale", "a host is silent or its state is in doubt" },
+	{ DSW_REASON_STALE, "stale",
+	  "a host is silent or its state is in doubt" },
 };
 
 static const struct reason unknown = { 0, "unknown",

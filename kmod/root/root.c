@@ -21,7 +21,8 @@ static void lay_out(struct dsw_root *root, struct dsw_carver *carver, u64 seed)
 	root->bucket_mass =
 		dsw_carve(carver, points ? DSW_BUCKETS : 0, sizeof(u64));
 	dsw_rows_init(&root->keys, carver, keys, root->params.key_words,
-		      dsw_root_key_words(root) + sizeof(struct dsw_root_key) / 8,
+		      dsw_root_key_words(root) +
+			      sizeof(struct dsw_root_key) / 8,
 		      seed);
 	dsw_rows_init(&root->reports, carver, keys, 1, 2, seed + 1);
 

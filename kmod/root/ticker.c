@@ -11,7 +11,8 @@
 /* How late a tick may end before the answers say so. */
 static u64 tolerance_ns(const struct dsw_params *params)
 {
-	u64 ns = min_t(u64, max_t(u64, params->tick_ns, JITTER_NS), LATE_MAX_NS);
+	u64 ns =
+		min_t(u64, max_t(u64, params->tick_ns, JITTER_NS), LATE_MAX_NS);
 
 	if (!params->window_ticks)
 		return ns;
@@ -40,7 +41,8 @@ static void run(struct dsw_ticker *ticker, const struct dsw_tick_args *args)
 {
 	int result = DSW_TICK_MORE;
 
-	for (u32 runs = 0; !ticker->failure && result != DSW_TICK_DONE; runs++) {
+	for (u32 runs = 0; !ticker->failure && result != DSW_TICK_DONE;
+	     runs++) {
 		if (result != DSW_TICK_MORE || runs == RUNS_MAX) {
 			ticker->failure = DSW_FAILURE_TICK_PROGRAM;
 			break;

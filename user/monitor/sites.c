@@ -39,21 +39,26 @@ static int check_memory(const struct dsw_sites *sites)
 		sites->plan.nr_buffers > 2 ? ", or lower --tardiness" : "");
 }
 
+u32 dsw_ring_bytes(u32 asked)
+{
+	u32 bytes = sysconf(_SC_PAGESIZE);
+
+	asked = min_t(u32, asked ?: RING_DEFAULT_BYTES, DSW_RING_MAX_BYTES);
+	while (bytes < asked)
+		bytes *= 2;
+	return bytes;
+}
+
 int dsw_sites_init(struct dsw_sites *sites, const struct dsw_info *info,
 		   u32 tardiness_ticks, u64 seed, u32 ring_bytes)
 {
 	*sites = (struct dsw_sites){
 		.info = *info,
-		.ring_bytes = sysconf(_SC_PAGESIZE),
+		.ring_bytes = dsw_ring_bytes(ring_bytes),
 		.tick_fd = -1,
 		.ring_fd = -1,
 		.memory_fd = -1,
 	};
-	ring_bytes = min_t(u32, ring_bytes ?: RING_DEFAULT_BYTES,
-			   DSW_RING_MAX_BYTES);
-	while (sites->ring_bytes < ring_bytes)
-		sites->ring_bytes *= 2;
-
 	libbpf_set_print(print_libbpf);
 	return dsw_plan_init(&sites->plan, info, tardiness_ticks, seed) ?:
 		       check_memory(sites);

@@ -25,6 +25,9 @@ struct dsw_sites {
 	u32 nr_event_progs;
 };
 
+/* The size of ring that is made for @asked bytes, or for 0. */
+u32 dsw_ring_bytes(u32 asked);
+
 /* @info has its parameters complete; @ring_bytes is 0 for the default. */
 int dsw_sites_init(struct dsw_sites *sites, const struct dsw_info *info,
 		   u32 tardiness_ticks, u64 seed, u32 ring_bytes);

@@ -127,10 +127,9 @@ static int check_replay(const struct dsw_options *options)
 	const struct dsw_replay_options *replay = &options->replay;
 
 	if (replay->engine != DSW_ENGINE_BPF &&
-	    (options->root == DSW_ROOT_KERNEL || replay->max_sites))
-		return dsw_usage_error("%s is for BPF sites; add --engine bpf",
-				       replay->max_sites ? "--sites" :
-							   "--root kernel");
+	    options->root == DSW_ROOT_KERNEL)
+		return dsw_usage_error(
+			"--root kernel is for BPF sites; add --engine bpf");
 	if (replay->count_window &&
 	    (options->duration_ns ||
 	     (options->has_interval && options->interval_ns)))

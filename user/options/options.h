@@ -54,7 +54,7 @@ struct dsw_replay_options {
 	enum dsw_engine_choice engine;
 	bool count_window; /* params.tick_ns is a number of events */
 	u32 tardiness_ticks; /* rounded up; less than the window */
-	u32 max_sites; /* --sites, for the BPF engine; 0 if not given */
+	u32 max_sites; /* --sites; 0 if not given */
 };
 
 struct dsw_threshold {

@@ -304,7 +304,7 @@ const struct dsw_option dsw_option_table[] = {
 	{ "engine", 0, "native|bpf", DSW_GROUP_REPLAY, SET(choice, replay.engine),
 	  .help = "bpf feeds the real BPF sites, and needs root (native)" },
 	{ "sites", 0, "N", DSW_GROUP_REPLAY, .set = set_sites,
-	  .help = "the most sites that the bpf engine has room for" },
+	  .help = "the most sites that a log may have (1024)" },
 	{ "tardiness", 0, "TIME", DSW_GROUP_REPLAY, .set = dsw_set_tardiness,
 	  .help = "how late an event may come (the window less a tick)" },
 	COLUMN("time", TIME),

@@ -37,6 +37,13 @@ struct dsw_source_ops {
 extern const struct dsw_source_ops dsw_syscalls_ops;
 extern const struct dsw_source_ops dsw_packets_ops;
 
+static inline const struct dsw_source_ops *
+dsw_source_ops_of(const struct dsw_source *source)
+{
+	return source->kind == DSW_SOURCE_SYSCALLS ? &dsw_syscalls_ops :
+						     &dsw_packets_ops;
+}
+
 /* Turns a capture's packets into events, with the sites' own parser. */
 struct dsw_dissector;
 

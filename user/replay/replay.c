@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A replay: a reader's events go to an engine, and its clock steps the ticks.
+ * Empty sites look the same at every tick, so a gap is jumped, not stepped.
+ */
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "common/error.h"
+#include "replay/reader.h"
+#include "replay/textkeys.h"
+
+#define DEFAULT_SEED 0x647377
+#define NATIVE_SITES 1024
+#define BPF_PIPE_SITES 64
+/* The whole stream's answer stands still in a gap; this much of it is shown. */
+#define IDLE_TICKS_MAX 3600
+
+struct replay {
+	struct dsw_monitor monitor;
+	struct dsw_reader reader;
+	struct dsw_engine *engine;
+	struct dsw_text_keys keys;
+
+	bool in_hand; /* the reader's event is still to be fed */
+	bool at_end;
+	int fault; /* what ended the input, held back until the ticks are out */
+	char *fault_text;
+
+	s64 tick; /* the open one */
+	u64 owed; /* ticks to step before the sites are empty again */
+	s64 first_tick;
+	s64 last_tick; /* that was stepped */
+	bool started;
+	u64 late;
+	u64 late_shown;
+};
+
+static struct replay *replay_of(struct dsw_monitor *monitor)
+{
+	return container_of(monitor, struct replay, monitor);
+}
+
+/* Such windows do not empty, so the replay ends with its input. */
+static bool never_empties(const struct replay *replay)
+{
+	return !replay->reader.info.params.window_ticks ||
+	       replay->reader.options->replay.count_window;
+}
+
+static int feed(struct replay *replay)
+{
+	u32 window = replay->reader.info.params.window_ticks;
+	struct dsw_engine *engine = replay->engine;
+	struct dsw_reader *reader = &replay->reader;
+	struct dsw_feed feed;
+	int site, err = 0;
+	u64 kept_age;
+
+	replay->in_hand = false;
+	/* One past the tardiness is owned up to in the oldest buffer there is. */
+	kept_age = min_t(u64, reader->age, engine->plan->nr_buffers - 2);
+	replay->late += kept_age < reader->age;
+	if (window && reader->age >= window)
+		return 0;
+	site = dsw_reader_site(reader);
+	if (site < 0)
+		return site;
+	replay->owed = max_t(u64, replay->owed,
+			     window ? window - kept_age + 1 : IDLE_TICKS_MAX);
+
+	feed = (struct dsw_feed){ site, reader->age, reader->event };
+	if (!reader->dissector)
+		err = dsw_text_keys_collect(&replay->keys, engine) ?:
+			      dsw_text_key_make(&replay->keys, reader->row.key,
+						feed.event.key);
+	return err ?: engine->ops->feed(engine, &feed);
+}
+
+/* Feeds the open tick, and leaves the first event of a later one in hand. */
+static void fill_tick(struct replay *replay)
+{
+	struct dsw_reader *reader = &replay->reader;
+	int got = 1;
+
+	while (got > 0) {
+		if (!replay->in_hand)
+			got = dsw_reader_next(reader);
+		if (got <= 0)
+			break;
+		replay->in_hand = true;
+		if (!replay->owed)
+			replay->tick = reader->clock;
+		if (reader->clock > replay->tick)
+			return;
+		got = feed(replay) ?: 1;
+	}
+	replay->at_end = true;
+	replay->fault = got;
+	if (got)
+		replay->fault_text = strdup(dsw_error_text());
+	if (never_empties(replay))
+		replay->owed = min_t(u64, replay->owed, 1);
+}
+
+static int replay_next(struct dsw_monitor *monitor)
+{
+	struct replay *replay = replay_of(monitor);
+	int err;
+
+	if (!replay->at_end)
+		fill_tick(replay);
+	dsw_input_progress(replay->reader.input, &monitor->input_done,
+			   &monitor->input_size);
+
+	/* Events that were too late get a tick of their own if none is left. */
+	if (!replay->owed && replay->late == replay->late_shown) {
+		if (!replay->fault)
+			return DSW_PROGRESS_END;
+		return dsw_error(replay->fault, "%s",
+				 replay->fault_text ?: "out of memory");
+	}
+	err = dsw_engine_step(replay->engine);
+	if (err)
+		return err;
+	if (!replay->started)
+		replay->first_tick = replay->tick;
+	replay->started = true;
+	replay->last_tick = replay->tick;
+	replay->tick = (s64)((u64)replay->tick + 1);
+	replay->owed = dsw_sub_sat(replay->owed, 1);
+	replay->late_shown = replay->late;
+	return DSW_PROGRESS_TICK;
+}
+
+static int name_sites(const struct dsw_reader *reader,
+		      struct dsw_answer *answer)
+{
+	/* How many more the engine has room for is no part of the answer. */
+	answer->nr_sites = min_t(u32, answer->nr_sites, reader->nr_sites);
+	answer->info.params.nr_sites = answer->nr_sites;
+	for (u32 i = 0; i < answer->nr_sites; i++) {
+		const char *name = reader->site_names[i];
+
+		answer->sites[i].name = strdup(name[0] ? name : "-");
+		if (!answer->sites[i].name)
+			return dsw_no_memory();
+	}
+	return 0;
+}
+
+static int name_keys(const struct replay *replay, struct dsw_answer *answer)
+{
+	if (replay->reader.dissector)
+		return dsw_answer_name_keys(answer);
+	for (u32 i = 0; i < answer->summary.nr_items; i++) {
+		struct dsw_answer_item *item = &answer->items[i];
+
+		item->key = strdup(dsw_text_key_text(&replay->keys, item->raw));
+		if (!item->key)
+			return dsw_no_memory();
+	}
+	return 0;
+}
+
+static int replay_answer(struct dsw_monitor *monitor,
+			 const struct dsw_question *question,
+			 struct dsw_answer *answer)
+{
+	struct replay *replay = replay_of(monitor);
+	const struct dsw_params *params = &monitor->info.params;
+	u64 ticks = (u64)replay->last_tick - (u64)replay->first_tick + 1;
+	int err = dsw_answer_ask(answer, replay->engine->backend, question);
+	__int128 end_ns = ((__int128)replay->last_tick + 1) * params->tick_ns;
+
+	if (err)
+		return err;
+	answer->info = monitor->info;
+	answer->tick = replay->last_tick;
+	answer->time_ns = end_ns > S64_MAX ? S64_MAX : (s64)end_ns;
+	answer->count_window = replay->reader.options->replay.count_window;
+	answer->late = replay->late_shown;
+	if (replay->started)
+		answer->covered_ns =
+			min_t(u64, ticks, params->window_ticks ?: U64_MAX) *
+			params->tick_ns;
+	return name_sites(&replay->reader, answer) ?: name_keys(replay, answer);
+}
+
+static void replay_close(struct dsw_monitor *monitor)
+{
+	struct replay *replay = replay_of(monitor);
+
+	dsw_engine_close(replay->engine);
+	dsw_dictionary_exit(&replay->keys.dictionary);
+	dsw_reader_exit(&replay->reader);
+	free(replay->fault_text);
+	free(replay);
+}
+
+static const struct dsw_monitor_ops replay_ops = {
+	.next = replay_next,
+	.answer = replay_answer,
+	.close = replay_close,
+};
+
+/*
+ * BPF sites take all their memory at the start, so a file is read once to learn
+ * how many there are and how late their events come. Its faults can wait.
+ */
+static void survey(const struct dsw_options *options,
+		   struct dsw_engine_setup *setup)
+{
+	struct dsw_params *params = &setup->info.params;
+	struct dsw_reader reader;
+	struct stat file;
+	u64 age = 0;
+
+	if (!strcmp(options->replay.path, "-") ||
+	    stat(options->replay.path, &file) || !S_ISREG(file.st_mode))
+		return;
+	if (!dsw_reader_init(&reader, options,
+			     options->replay.max_sites ?: NATIVE_SITES)) {
+		while (dsw_reader_next(&reader) > 0 &&
+		       dsw_reader_site(&reader) >= 0)
+			if (reader.age < params->window_ticks)
+				age = max_t(u64, age, reader.age);
+		params->nr_sites = max_t(u32, reader.nr_sites, 1);
+		setup->tardiness_ticks =
+			min_t(u64, setup->tardiness_ticks, age);
+	}
+	dsw_reader_exit(&reader);
+	dsw_error_clear();
+}
+
+static int open_engine(struct replay *replay, const struct dsw_options *options)
+{
+	bool bpf = options->replay.engine == DSW_ENGINE_BPF;
+	struct dsw_reader *reader = &replay->reader;
+	struct dsw_engine_setup setup = {
+		.info = reader->info,
+		.tardiness_ticks = options->replay.count_window ?
+					   0 :
+					   options->replay.tardiness_ticks,
+		.ring_bytes = options->ring_bytes,
+		.seed = options->has_seed ? options->seed : DEFAULT_SEED,
+		.root = options->root,
+	};
+
+	replay->keys.dictionary.seed = setup.seed;
+	setup.info.params.nr_sites = reader->max_sites;
+	if (bpf && !options->replay.max_sites)
+		setup.info.params.nr_sites = BPF_PIPE_SITES;
+	if (reader->dissector ||
+	    !dsw_input_has_column(reader->input, DSW_COLUMN_SITE))
+		setup.info.params.nr_sites = 1;
+	if (bpf)
+		survey(options, &setup);
+	reader->max_sites = setup.info.params.nr_sites;
+	replay->monitor.info = setup.info;
+	return bpf ? dsw_engine_open_bpf(&setup, &replay->engine) :
+		     dsw_engine_open_native(&setup, &replay->engine);
+}
+
+int dsw_monitor_replay(const struct dsw_options *options,
+		       struct dsw_monitor **monitor)
+{
+	struct replay *replay = calloc(1, sizeof(*replay));
+	int err;
+
+	if (!replay)
+		return dsw_no_memory();
+	replay->monitor = (struct dsw_monitor){ .ops = &replay_ops, .fd = -1 };
+	err = dsw_reader_init(&replay->reader, options,
+			      options->replay.max_sites ?: NATIVE_SITES);
+	if (!err)
+		err = open_engine(replay, options);
+	if (err)
+		replay_close(&replay->monitor);
+	else
+		*monitor = &replay->monitor;
+	return err;
+}
