@@ -178,7 +178,7 @@ const struct dsw_command dsw_show_command = {
 	.summary = "Print a monitor's newest answer.",
 	.examples = "  dswctl show edge --phi 5% --quantiles p50,p99\n",
 	.operands = DSW_TAKES_NAME,
-	.groups = DSW_GROUPS_REPORT,
+	.groups = DSW_GROUP_PHI | DSW_GROUPS_REPORT,
 	.run = show,
 };
 

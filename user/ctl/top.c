@@ -86,7 +86,7 @@ const struct dsw_command dsw_replay_command = {
 		"  dswctl replay web.csv --key-column client --eps 0.1% --json\n",
 	.operands = DSW_TAKES_FILE,
 	.groups = DSW_GROUP_SKETCH | DSW_GROUP_ROOT | DSW_GROUP_FILTER |
-		  DSW_GROUP_REPLAY | DSW_GROUPS_REPORT | DSW_GROUP_PACE |
-		  DSW_GROUP_DURATION,
+		  DSW_GROUP_PHI | DSW_GROUP_REPLAY | DSW_GROUPS_REPORT |
+		  DSW_GROUP_PACE | DSW_GROUP_DURATION,
 	.run = print_reports,
 };

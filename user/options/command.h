@@ -32,9 +32,8 @@ enum dsw_group {
 #define DSW_GROUPS_LIVE                                                 \
 	(DSW_GROUP_SKETCH | DSW_GROUP_SYSCALLS | DSW_GROUP_INTERFACES | \
 	 DSW_GROUP_FILTER | DSW_GROUP_PHI)
-#define DSW_GROUPS_REPORT                                      \
-	(DSW_GROUP_PHI | DSW_GROUP_QUANTILES | DSW_GROUP_TOP | \
-	 DSW_GROUP_TEXT | DSW_GROUP_JSON)
+#define DSW_GROUPS_REPORT \
+	(DSW_GROUP_QUANTILES | DSW_GROUP_TOP | DSW_GROUP_TEXT | DSW_GROUP_JSON)
 
 /* Operands, in the order in which they come. */
 enum dsw_operand {

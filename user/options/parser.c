@@ -12,6 +12,7 @@
 #include "options/table.h"
 
 #define OPERANDS_MAX 4
+#define OPERAND_CODE 1
 #define LONG_CODE 256 /* getopt_long() gives this plus the option's row */
 
 struct setting {
@@ -91,6 +92,7 @@ static int sort_words(const struct dsw_command *command, int argc, char **argv,
 		      struct words *words)
 {
 	struct getopt_tables tables = {};
+	const struct dsw_option *option;
 	int code;
 
 	build_tables(&tables);
@@ -99,16 +101,15 @@ static int sort_words(const struct dsw_command *command, int argc, char **argv,
 				   NULL)) != -1) {
 		if (code == '?' && optopt == '?')
 			code = 'h';
-		if (code == '?' || code == ':')
-			return refuse_word(command, code, argv[optind - 1]);
-		if (code != 1) {
-			words->settings[words->nr_settings++] = (struct setting){
-				.option = find_code(code, command->groups),
-				.text = optarg,
-				.by_letter = code < LONG_CODE,
-			};
+		option = find_code(code, command->groups);
+		if (option) {
+			words->settings[words->nr_settings++] =
+				(struct setting){ option, optarg,
+						  code < LONG_CODE };
 			continue;
 		}
+		if (code != OPERAND_CODE)
+			return refuse_word(command, code, argv[optind - 1]);
 		words->operands[words->nr_operands++] = optarg;
 		/* One too many: what follows may be a command's own options. */
 		if (words->nr_operands == OPERANDS_MAX ||
