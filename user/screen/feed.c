@@ -4,6 +4,7 @@
  * paced by our clock; ticks that it skips because they are empty take no time.
  * A failure ends the feed but not the screen, which keeps the last answer up.
  */
+#include <math.h>
 #include <stdio.h>
 #include <sys/stat.h>
 
@@ -26,9 +27,7 @@ static u64 step_ns(const struct dsw_feed *feed)
 			      EVENT_TICK_NS :
 			      feed->answer.info.params.tick_ns;
 
-	tick_ns = feed->speed < 0 ? tick_ns << -feed->speed :
-				    tick_ns >> feed->speed;
-	return tick_ns ?: 1;
+	return (u64)fmax(ldexp((double)tick_ns, -feed->speed), 1);
 }
 
 static void begin(struct dsw_feed *feed)
@@ -161,7 +160,7 @@ static void run_live(struct dsw_feed *feed, bool readable)
 		fail(feed, progress);
 		return;
 	}
-	feed->last = progress == DSW_PROGRESS_LAST;
+	feed->last |= progress == DSW_PROGRESS_LAST;
 	/* An empty screen does not wait out the interval. */
 	if (progress == DSW_PROGRESS_TICK)
 		due |= !feed->answer.summary.total.high ||
@@ -316,6 +315,11 @@ int dsw_feed_rewind(struct dsw_feed *feed)
 	return err;
 }
 
+static bool precedes(const char *a, const char *b, int direction)
+{
+	return direction > 0 ? strcmp(a, b) < 0 : strcmp(a, b) > 0;
+}
+
 /* The monitor after @name, or before it, in alphabetical order, going round. */
 static const char *neighbour(const struct dsw_info *infos, int nr_infos,
 			     const char *name, int direction)
@@ -325,10 +329,10 @@ static const char *neighbour(const struct dsw_info *infos, int nr_infos,
 	for (int i = 0; i < nr_infos; i++) {
 		const char *other = infos[i].name;
 
-		if (!first || direction * strcmp(other, first) < 0)
+		if (!first || precedes(other, first, direction))
 			first = other;
-		if (direction * strcmp(other, name) > 0 &&
-		    (!next || direction * strcmp(other, next) < 0))
+		if (precedes(name, other, direction) &&
+		    (!next || precedes(other, next, direction)))
 			next = other;
 	}
 	return next ?: first;

@@ -134,7 +134,7 @@ static int run(struct server *server)
 		int err = dsw_poll_until(fds, ARRAY_SIZE(fds),
 					 min_t(u64, stop_ns, until_ns));
 
-		if (!err && fds[0].revents)
+		if (!err && server->held && fds[0].revents)
 			err = dsw_monitor_next(server->held);
 		if (err < 0)
 			return err;
