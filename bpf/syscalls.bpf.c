@@ -25,7 +25,6 @@
 
 #define SIGSYS 31
 #define SIG_IGN 1
-#define NO_SLOT DSW_SLOTS
 #define SOCKETCALL_BYTES                                      \
 	(1U << SYS_SEND | 1U << SYS_RECV | 1U << SYS_SENDTO | \
 	 1U << SYS_RECVFROM | 1U << SYS_SENDMSG | 1U << SYS_RECVMSG)
@@ -68,46 +67,44 @@ struct outcome {
 	bool has_latency;
 };
 
-static __always_inline bool measures(enum dsw_unit unit)
-{
-	return dsw_settings.value_unit == unit ||
-	       dsw_settings.weight_unit == unit;
-}
-
 static __always_inline bool keyed_by(u32 fields)
 {
 	return dsw_settings.layout.fields & fields;
 }
 
-static __always_inline u32 slot_of(struct task_struct *task, u32 number)
+static __always_inline u32 abi_slot(struct task_struct *task, u32 number)
 {
-	if (likely(number < DSW_ABI_SLOTS))
-		return number +
-		       (arch_in_compat_call(task) ? DSW_SLOT_COMPAT : 0);
-	if (number - DSW_ARCH_EXTRA_FIRST < DSW_EXTRA_SLOTS &&
-	    arch_in_compat_call(task) == !DSW_ARCH_ABI_BIT)
-		return DSW_SLOT_EXTRA + number - DSW_ARCH_EXTRA_FIRST;
-	if (number - DSW_ARCH_ABI_BIT < DSW_ABI_SLOTS &&
-	    !arch_in_compat_call(task))
-		return number - DSW_ARCH_ABI_BIT;
-	return NO_SLOT;
+	return number + arch_in_compat_call(task) * DSW_SLOT_COMPAT;
+}
+
+static __always_inline struct dsw_call call_at(u64 slot)
+{
+	return (struct dsw_call){ dsw_calls[slot].key, dsw_calls[slot].flags };
 }
 
 static __always_inline struct dsw_call call_of(struct task_struct *task,
 					       const struct pt_regs *regs)
 {
+	bool compat = arch_in_compat_call(task);
 	u32 number = arch_call_number(regs);
-	u64 slot = slot_of(task, number);
+	u64 slot = DSW_SLOTS;
+
+	if (number < DSW_ABI_SLOTS)
+		slot = abi_slot(task, number);
+	else if (number - DSW_ARCH_EXTRA_FIRST < DSW_EXTRA_SLOTS &&
+		 compat == !DSW_ARCH_ABI_BIT)
+		slot = DSW_SLOT_EXTRA + number - DSW_ARCH_EXTRA_FIRST;
+	else if (number - DSW_ARCH_ABI_BIT < DSW_ABI_SLOTS && !compat)
+		slot = number - DSW_ARCH_ABI_BIT;
 
 	/* The verifier must see the bound on the register that is used. */
 	barrier_var(slot);
-	if (likely(slot < DSW_SLOTS))
-		return (struct dsw_call){ dsw_calls[slot].key,
-					  dsw_calls[slot].flags };
+	if (slot < DSW_SLOTS)
+		return call_at(slot);
 	/* Such a number is no call, and its key would be a 32-bit call's. */
 	if (number - DSW_SYSCALL_COMPAT < DSW_COMPAT_KEYS)
 		number = -1;
-	return (struct dsw_call){ number, 0 };
+	return (struct dsw_call){ (s32)number, 0 };
 }
 
 /* The filters whose verdict cannot change during a call. */
@@ -220,51 +217,88 @@ int dsw_sys_enter(void *arguments __maybe_unused)
 	return 0;
 }
 
+static __always_inline u32 sigsys_pending(struct task_struct *task)
+{
+	return task->pending.signal.sig[0] & 1U << (SIGSYS - 1);
+}
+
 /* Seccomp's trap leaves a register's old content where the result would be. */
 static __always_inline bool was_trapped(struct task_struct *task,
 					const struct pt_regs *regs, long result)
 {
-	return unlikely(result == arch_rollback_value(regs)) &&
-	       (task->pending.signal.sig[0] & 1UL << (SIGSYS - 1));
+	return sigsys_pending(task) && task_seccomp_mode(task) &&
+	       result == arch_rollback_value(regs);
 }
 
-static __always_inline bool moves_bytes(const struct pt_regs *regs, u32 flags)
+static __always_inline bool socketcall_moves_bytes(const struct pt_regs *regs)
 {
-	u32 which;
+	u32 which = arch_compat_first_arg(regs);
 
-	if (likely(!(flags & DSW_CALL_SOCKETCALL)))
-		return flags & DSW_CALL_BYTES;
-	which = arch_compat_first_arg(regs);
 	return which < 32 && (SOCKETCALL_BYTES >> which & 1);
 }
 
-static __always_inline bool needs_state(struct task_struct *task,
-					struct dsw_call call)
-{
-	if (dsw_settings.command)
-		return true;
-	return (measures(DSW_UNIT_NS) ||
-		unlikely(call.flags & DSW_CALL_MAYBE_EXEC) ||
-		unlikely(call.key == -1)) &&
-	       task->bpf_storage;
-}
-
-/* Uses up what was noted of the call in progress, and corrects @call by it. */
-static __always_inline void take_notes(struct dsw_task *state, long result,
-				       struct dsw_call *call,
+static __always_inline void stop_clock(struct dsw_task *state,
 				       struct outcome *outcome)
 {
-	if (measures(DSW_UNIT_NS) && state->entered_ns) {
-		outcome->latency_ns = bpf_ktime_get_ns() - state->entered_ns;
-		outcome->has_latency = true;
-		state->entered_ns = 0;
+	if (!dsw_settings.timed || unlikely(!state->entered_ns))
+		return;
+	outcome->latency_ns = bpf_ktime_get_ns() - state->entered_ns;
+	outcome->has_latency = true;
+	state->entered_ns = 0;
+}
+
+static __always_inline void count_return(struct task_struct *task,
+					 struct dsw_call call, long result,
+					 struct outcome *outcome)
+{
+	outcome->error = error_of(result);
+	if (unlikely(!passes_errors(outcome->error) || !is_selected(task)))
+		return;
+	if (dsw_settings.sized) {
+		outcome->has_bytes = call.flags & DSW_CALL_BYTES &
+				     ~(result >> 63);
+		outcome->bytes = result & -(long)outcome->has_bytes;
 	}
-	if (unlikely(state->in_exec)) {
-		state->in_exec = false;
-		*call = (struct dsw_call){ state->exec_key, 0 };
-		if (!result && state->role == DSW_TASK_WAITING)
-			state->role = DSW_TASK_COMMAND;
+	count_call(task, call.key, outcome);
+}
+
+/* A return whose number or result may not be what it seems. */
+static __noinline int count_odd_return(const struct pt_regs *regs, long result)
+{
+	struct task_struct *task = bpf_get_current_task_btf();
+	struct dsw_call call = call_of(task, regs);
+	struct dsw_task *state = NULL;
+	struct outcome outcome = {};
+
+	if (dsw_settings.command || task->bpf_storage) {
+		state = need_state(task);
+		if (!state)
+			return 0;
+		stop_clock(state, &outcome);
+		if (state->in_exec) {
+			state->in_exec = false;
+			call = (struct dsw_call){ state->exec_key, 0 };
+			if (!result && state->role == DSW_TASK_WAITING)
+				state->role = DSW_TASK_COMMAND;
+		}
+		if (dsw_settings.command && !in_command(state))
+			return 0;
 	}
+	/* A new task's first return, or the kernel's own exec, is no call. */
+	if ((call.flags & (DSW_CALL_FORK | DSW_CALL_EXEC)) && !result)
+		return 0;
+	if (was_trapped(task, regs, result))
+		result = -ENOSYS;
+	if ((call.flags & DSW_CALL_SOCKETCALL) && socketcall_moves_bytes(regs))
+		call.flags |= DSW_CALL_BYTES;
+	if (arch_call_number(regs) == -1) {
+		call.key = name_unnumbered_call(task, state, regs, result);
+		/* A sigreturn has no result: that is the restored register. */
+		if (call.key != -1)
+			result = 0;
+	}
+	count_return(task, call, result, &outcome);
+	return 0;
 }
 
 SEC("tp_btf/sys_exit")
@@ -272,43 +306,28 @@ int dsw_sys_exit(const struct syscall_arguments *arguments)
 {
 	struct task_struct *task = bpf_get_current_task_btf();
 	const struct pt_regs *regs = arguments->regs;
+	u32 number = arch_call_number(regs);
 	long result = arguments->result;
-	struct dsw_task *state = NULL;
 	struct outcome outcome = {};
 	struct dsw_call call;
 
-	if (!in_scope(task))
+	if (unlikely(!in_scope(task)))
 		return 0;
-	call = call_of(task, regs);
-	if (needs_state(task, call)) {
-		state = need_state(task);
-		if (!state)
+	call = call_at(abi_slot(task, number % DSW_ABI_SLOTS));
+	if (unlikely(number / DSW_ABI_SLOTS | (call.flags & ~DSW_CALL_BYTES) |
+		     sigsys_pending(task)))
+		return count_odd_return(regs, result);
+
+	if (dsw_settings.command || (dsw_settings.timed && task->bpf_storage)) {
+		struct dsw_task *state = need_state(task);
+
+		if (unlikely(!state))
 			return 0;
-		take_notes(state, result, &call, &outcome);
+		stop_clock(state, &outcome);
 		if (dsw_settings.command && !in_command(state))
 			return 0;
 	}
-	/* A new task's first return, or the kernel's own exec, is no call. */
-	if (unlikely(call.flags & (DSW_CALL_FORK | DSW_CALL_EXEC)) && !result)
-		return 0;
-	if (unlikely(was_trapped(task, regs, result)))
-		result = -ENOSYS;
-	if (unlikely(arch_call_number(regs) == -1)) {
-		call.key = name_unnumbered_call(task, state, regs, result);
-		/* A sigreturn has no result: that is the restored register. */
-		if (call.key != -1)
-			result = 0;
-	}
-
-	outcome.error = error_of(result);
-	if (!passes_errors(outcome.error) || !is_selected(task))
-		return 0;
-	if (measures(DSW_UNIT_BYTES) && result >= 0 &&
-	    moves_bytes(regs, call.flags)) {
-		outcome.bytes = result;
-		outcome.has_bytes = true;
-	}
-	count_call(task, call.key, &outcome);
+	count_return(task, call, result, &outcome);
 	return 0;
 }
 

@@ -16,7 +16,55 @@
 #include "syscall/kernel.h"
 #endif
 
-#if defined(__TARGET_ARCH_x86) || defined(__x86_64__)
+#if defined(__TARGET_ARCH_arm64) || defined(__aarch64__)
+
+#define DSW_ARCH_NUMBERS(x86_64, i386, arm64, arm) arm64, arm
+#define DSW_ARCH_ABI_BIT 0
+#define DSW_ARCH_EXTRA_FIRST 0xf0001
+#define DSW_ARCH_EXTRA_NAMES \
+	"breakpoint", "cacheflush", "usr26", "usr32", "set_tls", "get_tls"
+
+#ifdef __bpf__
+#define TIF_32BIT 22
+#define PSR_MODE32_BIT 0x10
+
+struct pt_regs {
+	u64 regs[31];
+	u64 sp;
+	u64 pstate;
+	u64 orig_x0;
+	s32 syscallno;
+} __relocated;
+
+static __always_inline bool arch_in_compat_call(const struct task_struct *task)
+{
+	return task->thread_info.flags & (1UL << TIF_32BIT);
+}
+
+static __always_inline s32 arch_call_number(const struct pt_regs *regs)
+{
+	return regs->syscallno;
+}
+
+static __always_inline u32 arch_compat_first_arg(const struct pt_regs *regs)
+{
+	return regs->orig_x0;
+}
+
+static __always_inline u64 arch_stack_pointer(const struct pt_regs *regs)
+{
+	u64 compat = regs->regs[13], native = regs->sp;
+
+	return regs->pstate & PSR_MODE32_BIT ? (u32)compat : native;
+}
+
+static __always_inline long arch_rollback_value(const struct pt_regs *regs)
+{
+	return regs->orig_x0;
+}
+#endif /* __bpf__ */
+
+#elif defined(__TARGET_ARCH_x86) || defined(__x86_64__)
 
 #define DSW_ARCH_NUMBERS(x86_64, i386, arm64, arm) x86_64, i386
 #define DSW_ARCH_ABI_BIT 0x40000000 /* x32 */
@@ -66,54 +114,6 @@ static __always_inline u64 arch_stack_pointer(const struct pt_regs *regs)
 static __always_inline long arch_rollback_value(const struct pt_regs *regs)
 {
 	return regs->orig_ax;
-}
-#endif /* __bpf__ */
-
-#elif defined(__TARGET_ARCH_arm64) || defined(__aarch64__)
-
-#define DSW_ARCH_NUMBERS(x86_64, i386, arm64, arm) arm64, arm
-#define DSW_ARCH_ABI_BIT 0
-#define DSW_ARCH_EXTRA_FIRST 0xf0001
-#define DSW_ARCH_EXTRA_NAMES \
-	"breakpoint", "cacheflush", "usr26", "usr32", "set_tls", "get_tls"
-
-#ifdef __bpf__
-#define TIF_32BIT 22
-#define PSR_MODE32_BIT 0x10
-
-struct pt_regs {
-	u64 regs[31];
-	u64 sp;
-	u64 pstate;
-	u64 orig_x0;
-	s32 syscallno;
-} __relocated;
-
-static __always_inline bool arch_in_compat_call(const struct task_struct *task)
-{
-	return task->thread_info.flags & (1UL << TIF_32BIT);
-}
-
-static __always_inline s32 arch_call_number(const struct pt_regs *regs)
-{
-	return regs->syscallno;
-}
-
-static __always_inline u32 arch_compat_first_arg(const struct pt_regs *regs)
-{
-	return regs->orig_x0;
-}
-
-static __always_inline u64 arch_stack_pointer(const struct pt_regs *regs)
-{
-	u64 compat = regs->regs[13], native = regs->sp;
-
-	return regs->pstate & PSR_MODE32_BIT ? (u32)compat : native;
-}
-
-static __always_inline long arch_rollback_value(const struct pt_regs *regs)
-{
-	return regs->orig_x0;
 }
 #endif /* __bpf__ */
 

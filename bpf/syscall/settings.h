@@ -16,6 +16,8 @@ struct dsw_syscall_settings {
 	s32 rt_sigreturn;
 	u8 value_unit; /* enum dsw_unit */
 	u8 weight_unit;
+	bool timed; /* either of those is latency */
+	bool sized; /* either is bytes */
 	bool failures;
 	bool cgroup; /* only tasks under the one in dsw_cgroup */
 	bool command; /* only tasks that dsw_tasks marks */

@@ -57,6 +57,11 @@ static bool in_initial_pid_namespace(void)
 	       status.st_ino == INITIAL_PID_NAMESPACE;
 }
 
+static bool measures(const struct dsw_source *source, enum dsw_unit unit)
+{
+	return source->value_unit == unit || source->weight_unit == unit;
+}
+
 static int load(struct dsw_syscalls_bpf *skeleton,
 		const struct dsw_syscall_options *options, pid_t child,
 		struct dsw_sites *sites)
@@ -71,6 +76,8 @@ static int load(struct dsw_syscalls_bpf *skeleton,
 		.error = options->error,
 		.value_unit = source->value_unit,
 		.weight_unit = source->weight_unit,
+		.timed = measures(source, DSW_UNIT_NS),
+		.sized = measures(source, DSW_UNIT_BYTES),
 		.failures = options->failures,
 		.cgroup = options->cgroup != NULL,
 		.command = child != 0,
@@ -83,8 +90,7 @@ static int load(struct dsw_syscalls_bpf *skeleton,
 	dsw_syscalls_describe(skeleton->rodata->dsw_calls);
 	bpf_program__set_autoload(skeleton->progs.dsw_fork, child != 0);
 	bpf_program__set_autoload(skeleton->progs.dsw_sys_enter,
-				  source->value_unit == DSW_UNIT_NS ||
-					  source->weight_unit == DSW_UNIT_NS);
+				  measures(source, DSW_UNIT_NS));
 
 	err = dsw_sites_prepare(sites, skeleton->obj,
 				&skeleton->rodata->dsw_plan);
