@@ -1,0 +1,89 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck source=selftests/lib/test.sh
+. "$(dirname "$0")/../lib/test.sh"
+# shellcheck source=selftests/lib/syscalls.sh
+. "$SUITE/lib/syscalls.sh"
+
+test_unknown_numbers() {
+	check_unknown_numbers
+}
+
+test_signals_and_exits() {
+	check_signals_and_exits
+}
+
+test_odd_returns_count_once() {
+	check_odd_returns
+	check_odd_returns --value none
+	check_odd_returns -L
+}
+
+test_errors() {
+	check_errors
+}
+
+test_bytes() {
+	check_bytes
+}
+
+test_latency() {
+	check_latency
+}
+
+test_task_keys() {
+	check_task_keys
+}
+
+test_pid_filter() {
+	check_pid_filter
+}
+
+test_pid_namespaces() {
+	check_pid_namespaces
+}
+
+test_two_busy_threads() {
+	check_two_busy_threads
+}
+
+# More at once than the 10,240 entries that such tools usually allow.
+test_many_threads() {
+	count -L -- make_calls threads=12000
+	expect --others 200000 getppid=12000 exit=12000 clone3=12000
+}
+
+# The search of PATH fails many times before the exec that succeeds.
+test_nothing_before_exec() {
+	PATH=/nowhere/1:/nowhere/2:$PATH count --key comm,syscall -- make_calls
+	assert_json "$line" '.items[].key | startswith("make_calls,")'
+	expect --others $START_UP make_calls,execve=1 make_calls,exit_group=1
+}
+
+test_bad_targets() {
+	run dswtop --pid "$(</proc/sys/kernel/pid_max)"
+	assert_status 1
+	assert_contains "$err" 'no such process'
+	run dswtop --cgroup "$tmp" -- true
+	assert_status 1
+	assert_contains "$err" "cgroup $tmp"
+}
+
+# Both watch the same run. strace leaves out the calls that do not return, and
+# the tool also sees strace itself, which the task's name tells apart.
+test_agrees_with_strace() {
+	local counts
+
+	mkdir "$tmp/tree"
+	(cd "$tmp/tree" && seq 20000 | split -l 50)
+	count --key comm,syscall -- strace -f -c -U name,calls -o "$tmp/summary" \
+		tar -czf "$tmp/tree.tgz" -C "$tmp" tree
+	counts=$(awk '$2 ~ /^[0-9]+$/ && $1 != "total" { printf "%s\"%s\":%s", sep, $1, $2; sep = "," }' "$tmp/summary")
+	assert_json "$line" ". as \$answer | .guaranteed, ({$counts} | length > 20, .read > 400,
+		(to_entries[] | . as \$call |
+		[(\"tar\", \"sh\", \"gzip\") + \",\" + .key | . as \$key |
+			first(\$answer.items[] | select(.key == \$key)) // { low: 0, high: \$answer.others_high }] |
+		(map(.low) | add) <= \$call.value and \$call.value <= (map(.high) | add)))"
+}
+
+tap_main "$@"
