@@ -10,9 +10,11 @@
 #include "test.h"
 #include "traffic.h"
 
-#define EXPECT_TALLY() EXPECT_EQ(0, test_expect_tally(&self->viewer, &self->tally))
+#define EXPECT_TALLY() \
+	EXPECT_EQ(0, test_expect_tally(&self->viewer, &self->tally))
 
-FIXTURE(root) {
+FIXTURE(root)
+{
 	struct test_process viewer;
 	struct test_process other;
 	struct test_tally tally;
@@ -20,12 +22,13 @@ FIXTURE(root) {
 	int tun_fd;
 };
 
-FIXTURE_VARIANT(root) {
+FIXTURE_VARIANT(root)
+{
 	bool kernel;
 };
 
-FIXTURE_VARIANT_ADD(root, user) { false };
-FIXTURE_VARIANT_ADD(root, kernel) { true };
+FIXTURE_VARIANT_ADD(root, user){ false };
+FIXTURE_VARIANT_ADD(root, kernel){ true };
 
 FIXTURE_SETUP(root)
 {
@@ -48,15 +51,20 @@ FIXTURE_TEARDOWN(root)
 static int watch(FIXTURE_DATA(root) * self, bool kernel, const char *options)
 {
 	if (!kernel)
-		return test_watch_packets(&self->viewer, "--root user %s", options);
-	self->started = !test_shell("dswctl start wire packets " TEST_MONITOR_OPTIONS " %s", options);
+		return test_watch_packets(&self->viewer, "--root user %s",
+					  options);
+	self->started = !test_shell(
+		"dswctl start wire packets " TEST_MONITOR_OPTIONS " %s",
+		options);
 	if (!self->started)
 		return -1;
-	return test_start(&self->viewer, "dswtop --monitor wire " TEST_VIEWER_OPTIONS);
+	return test_start(&self->viewer,
+			  "dswtop --monitor wire " TEST_VIEWER_OPTIONS);
 }
 
 /* Emulation makes each start slow, so one monitor sees every kind of traffic. */
-static void send_every_kind(struct __test_metadata *_metadata, FIXTURE_DATA(root) * self)
+static void send_every_kind(struct __test_metadata *_metadata,
+			    FIXTURE_DATA(root) * self)
 {
 	ASSERT_EQ(0, test_send_fragments(&self->tally));
 	ASSERT_EQ(0, test_send_gso(&self->tally));
@@ -69,16 +77,22 @@ static void send_every_kind(struct __test_metadata *_metadata, FIXTURE_DATA(root
 	EXPECT_TALLY();
 }
 
-static void send_jumbo(struct __test_metadata *_metadata, FIXTURE_DATA(root) * self)
+static void send_jumbo(struct __test_metadata *_metadata,
+		       FIXTURE_DATA(root) * self)
 {
-	ASSERT_EQ(0, test_shell("ip link set veth0 mtu 9000 && ip link set veth1 mtu 9000"));
+	ASSERT_EQ(
+		0,
+		test_shell(
+			"ip link set veth0 mtu 9000 && ip link set veth1 mtu 9000"));
 	ASSERT_EQ(0, test_send_jumbo(&self->tally));
 	EXPECT_TALLY();
 }
 
 TEST_F(root, xdp_counts_the_wire)
 {
-	ASSERT_EQ(0, watch(self, variant->kernel, "-k flow -i veth1 -i tun0 --direction in --hook xdp"));
+	ASSERT_EQ(0,
+		  watch(self, variant->kernel,
+			"-k flow -i veth1 -i tun0 --direction in --hook xdp"));
 	send_every_kind(_metadata, self);
 	send_jumbo(_metadata, self);
 }
@@ -91,18 +105,24 @@ TEST_F(root, a_socket_counts_the_wire_on_all_interfaces)
 
 TEST_F(root, auto_counts_the_wire_and_reports_a_deleted_interface)
 {
-	ASSERT_EQ(0, test_shell("printf '%%s\\n' "
-		"'link add link veth0 name vlan5 up type vlan id 5' "
-		"'address add 10.0.5.1/24 dev vlan5' "
-		"'neighbor add 10.0.5.2 lladdr 02:00:00:00:00:09 dev vlan5' "
-		"'link add vxlan6 up type vxlan id 6 remote 10.0.0.2 dstport 4789 srcport 4789 4790' "
-		"'address add 10.0.6.1/24 dev vxlan6' "
-		"'neighbor add 10.0.6.2 lladdr 02:00:00:00:00:09 dev vxlan6' | ip -batch -"));
-	ASSERT_EQ(0, watch(self, variant->kernel, "-k flow -i veth0 -i tun0 -i lo"));
+	ASSERT_EQ(
+		0,
+		test_shell(
+			"printf '%%s\\n' "
+			"'link add link veth0 name vlan5 up type vlan id 5' "
+			"'address add 10.0.5.1/24 dev vlan5' "
+			"'neighbor add 10.0.5.2 lladdr 02:00:00:00:00:09 dev vlan5' "
+			"'link add vxlan6 up type vxlan id 6 remote 10.0.0.2 dstport 4789 srcport 4789 4790' "
+			"'address add 10.0.6.1/24 dev vxlan6' "
+			"'neighbor add 10.0.6.2 lladdr 02:00:00:00:00:09 dev vxlan6' | ip -batch -"));
+	ASSERT_EQ(0, watch(self, variant->kernel,
+			   "-k flow -i veth0 -i tun0 -i lo"));
 	ASSERT_EQ(0, test_send_segments("10.0.5.2"));
-	test_tally_add(&self->tally, "udp,10.0.5.1,4000,10.0.5.2,4000", 1042 + 4, 10);
+	test_tally_add(&self->tally, "udp,10.0.5.1,4000,10.0.5.2,4000",
+		       1042 + 4, 10);
 	ASSERT_EQ(0, test_send_segments("10.0.6.2"));
-	test_tally_add(&self->tally, "udp,10.0.0.1,4789,10.0.0.2,4789", 1042 + 50, 10);
+	test_tally_add(&self->tally, "udp,10.0.0.1,4789,10.0.0.2,4789",
+		       1042 + 50, 10);
 	EXPECT_TALLY();
 	send_every_kind(_metadata, self);
 	ASSERT_EQ(0, test_send_loopback(&self->tally));
@@ -112,8 +132,10 @@ TEST_F(root, auto_counts_the_wire_and_reports_a_deleted_interface)
 	EXPECT_TRUE(test_wait_text(&self->viewer, "interface veth0 is gone"));
 	if (variant->kernel) {
 		/* A later viewer, from another network namespace. */
-		EXPECT_EQ(0, test_run(&self->other, "unshare --net dswctl show wire"));
-		EXPECT_NE(NULL, strstr(self->other.out, "interface veth0 is gone"));
+		EXPECT_EQ(0, test_run(&self->other,
+				      "unshare --net dswctl show wire"));
+		EXPECT_NE(NULL,
+			  strstr(self->other.out, "interface veth0 is gone"));
 	}
 }
 
@@ -137,10 +159,15 @@ TEST_F(root, another_xdp_program_is_left_alone)
 	char options[128];
 
 	ASSERT_EQ(0, test_bystander_attach(true));
-	EXPECT_EQ(1, test_run(&self->other, "dswtop packets --json --root %s -i veth1 --direction in --hook xdp",
-			      variant->kernel ? "kernel" : "user"));
+	EXPECT_EQ(
+		1,
+		test_run(
+			&self->other,
+			"dswtop packets --json --root %s -i veth1 --direction in --hook xdp",
+			variant->kernel ? "kernel" : "user"));
 	EXPECT_NE(NULL, strstr(self->other.err, "another XDP program"));
-	snprintf(options, sizeof(options), "-k flow -i veth1 --direction in -f '%s'", filter);
+	snprintf(options, sizeof(options),
+		 "-k flow -i veth1 --direction in -f '%s'", filter);
 	ASSERT_EQ(0, watch(self, variant->kernel, options));
 	ASSERT_EQ(0, test_send_frames(&self->tally, filter));
 	EXPECT_TALLY();
@@ -153,7 +180,8 @@ TEST_F(root, kill_leaves_only_the_other_tc_program)
 
 	ASSERT_EQ(0, test_bystander_attach(false));
 	before = test_count_attachments();
-	ASSERT_EQ(0, test_watch_packets(&self->viewer, "--root %s -k flow -i veth1",
+	ASSERT_EQ(0, test_watch_packets(&self->viewer,
+					"--root %s -k flow -i veth1",
 					variant->kernel ? "kernel" : "user"));
 	ASSERT_EQ(0, test_send_frames(&self->tally, NULL));
 	EXPECT_TALLY();
@@ -168,8 +196,12 @@ TEST(forced_tc_works_or_names_the_remedy)
 	struct test_process tool;
 
 	ASSERT_EQ(0, test_enter_netns());
-	EXPECT_EQ(!test_has_tcx(), test_run(&tool, "dswtop packets --batch --hook tc --duration 250ms"));
-	EXPECT_NE(NULL, test_has_tcx() ? strstr(tool.out, "hook tc") : strstr(tool.err, "use --hook socket"));
+	EXPECT_EQ(
+		!test_has_tcx(),
+		test_run(&tool,
+			 "dswtop packets --batch --hook tc --duration 250ms"));
+	EXPECT_NE(NULL, test_has_tcx() ? strstr(tool.out, "hook tc") :
+					 strstr(tool.err, "use --hook socket"));
 	test_process_free(&tool);
 }
 

@@ -30,19 +30,24 @@ bool test_has_tcx(void)
 int test_bystander_attach(bool xdp)
 {
 	int index = (int)if_nametoindex("veth1");
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = index, .attach_point = BPF_TC_INGRESS);
+	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = index,
+		    .attach_point = BPF_TC_INGRESS);
 	LIBBPF_OPTS(bpf_tc_opts, filter);
 
 	object = bpf_object__open("../native/bystander.bpf.o");
 	if (!object || bpf_object__load(object))
 		return -1;
-	filter.prog_fd = bpf_program__fd(
-		bpf_object__find_program_by_name(object, xdp ? "on_xdp" : "on_tc"));
+	filter.prog_fd = bpf_program__fd(bpf_object__find_program_by_name(
+		object, xdp ? "on_xdp" : "on_tc"));
 	if (xdp)
 		return bpf_xdp_attach(index, filter.prog_fd, 0, NULL) ? -1 : 0;
 	if (test_has_tcx())
-		return bpf_link_create(filter.prog_fd, index, TCX_INGRESS, NULL) < 0 ? -1 : 0;
-	return bpf_tc_hook_create(&hook) || bpf_tc_attach(&hook, &filter) ? -1 : 0;
+		return bpf_link_create(filter.prog_fd, index, TCX_INGRESS,
+				       NULL) < 0 ?
+			       -1 :
+			       0;
+	return bpf_tc_hook_create(&hook) || bpf_tc_attach(&hook, &filter) ? -1 :
+									    0;
 }
 
 int64_t test_bystander_seen(void)
@@ -60,7 +65,8 @@ static int count_on(const char *name)
 	uint32_t id = 0;
 
 	if (index && test_has_tcx())
-		count = count_tcx(index, TCX_INGRESS) + count_tcx(index, TCX_EGRESS);
+		count = count_tcx(index, TCX_INGRESS) +
+			count_tcx(index, TCX_EGRESS);
 	return count + (index && !bpf_xdp_query_id(index, 0, &id) && id);
 }
 

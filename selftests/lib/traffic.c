@@ -71,10 +71,11 @@ int test_traffic_setup(void)
 		return -1;
 	fd = open("/dev/net/tun", O_RDWR | O_CLOEXEC);
 	if (fd < 0 || ioctl(fd, TUNSETIFF, &request) ||
-	    test_shell("echo 0 >/proc/sys/net/ipv4/ip_forward; printf '%%s\\n' "
-		       "'link set tun0 up' 'address add 10.0.0.1/24 dev veth0' "
-		       "'neighbor add 10.0.0.2 lladdr 02:00:00:00:00:02 dev veth0' "
-		       "| ip -batch -"))
+	    test_shell(
+		    "echo 0 >/proc/sys/net/ipv4/ip_forward; printf '%%s\\n' "
+		    "'link set tun0 up' 'address add 10.0.0.1/24 dev veth0' "
+		    "'neighbor add 10.0.0.2 lladdr 02:00:00:00:00:02 dev veth0' "
+		    "| ip -batch -"))
 		return finish(fd, false, "tun0");
 	return fd;
 }
@@ -82,7 +83,8 @@ int test_traffic_setup(void)
 static int open_raw(void)
 {
 	struct sockaddr_ll address = { .sll_family = AF_PACKET,
-				       .sll_ifindex = (int)if_nametoindex("veth0") };
+				       .sll_ifindex =
+					       (int)if_nametoindex("veth0") };
 	int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
 
 	if (fd < 0 || bind(fd, (struct sockaddr *)&address, sizeof(address)))
@@ -93,7 +95,8 @@ static int open_raw(void)
 /* A socket from @port to itself at @to. */
 static int open_udp(const char *to, uint16_t port)
 {
-	struct sockaddr_in address = { .sin_family = AF_INET, .sin_port = htons(port) };
+	struct sockaddr_in address = { .sin_family = AF_INET,
+				       .sin_port = htons(port) };
 	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
 	if (fd < 0 || bind(fd, (struct sockaddr *)&address, sizeof(address)) ||
@@ -142,7 +145,8 @@ int test_send_fragments(struct test_tally *tally)
 
 	test_tally_add(tally, "udp,10.0.0.1,3000,10.0.0.2,3000", 1514, 1);
 	test_tally_add(tally, "udp,10.0.0.1,-,10.0.0.2,-", 1514, 1);
-	test_tally_add(tally, "udp,10.0.0.1,-,10.0.0.2,-", 34 + 3008 - 2 * 1480, 1);
+	test_tally_add(tally, "udp,10.0.0.1,-,10.0.0.2,-", 34 + 3008 - 2 * 1480,
+		       1);
 	return finish(fd, put_zeros(fd, 3000), "send fragments");
 }
 
@@ -151,7 +155,8 @@ int test_send_jumbo(struct test_tally *tally)
 	int fd = open_udp("10.0.0.2", 9000);
 
 	test_tally_add(tally, "udp,10.0.0.1,9000,10.0.0.2,9000", 9014, 1);
-	return finish(fd, put_zeros(fd, 9014 - UDP_HEADERS), "send a jumbo frame");
+	return finish(fd, put_zeros(fd, 9014 - UDP_HEADERS),
+		      "send a jumbo frame");
 }
 
 int test_send_segments(const char *to)
@@ -159,20 +164,23 @@ int test_send_segments(const char *to)
 	int fd = open_udp(to, 4000), segment = 1000;
 
 	return finish(fd,
-		      !setsockopt(fd, SOL_UDP, UDP_SEGMENT, &segment, sizeof(segment)) &&
+		      !setsockopt(fd, SOL_UDP, UDP_SEGMENT, &segment,
+				  sizeof(segment)) &&
 			      put_zeros(fd, 10000),
 		      "send a GSO buffer");
 }
 
 int test_send_gso(struct test_tally *tally)
 {
-	test_tally_add(tally, "udp,10.0.0.1,4000,10.0.0.2,4000", UDP_HEADERS + 1000, 10);
+	test_tally_add(tally, "udp,10.0.0.1,4000,10.0.0.2,4000",
+		       UDP_HEADERS + 1000, 10);
 	return test_send_segments("10.0.0.2");
 }
 
 int test_send_guest_gso(struct test_tally *tally)
 {
-	static const char flow[] = "tcp,2001:db8:0:1::1,80,2001:db8:ffff::2,5000";
+	static const char flow[] =
+		"tcp,2001:db8:0:1::1,80,2001:db8:ffff::2,5000";
 	static struct {
 		struct virtio_net_hdr header;
 		uint8_t frame[TCP6_HEADERS + 10500];
@@ -191,7 +199,8 @@ int test_send_guest_gso(struct test_tally *tally)
 	test_tally_add(tally, flow, TCP6_HEADERS + 1000, 10);
 	test_tally_add(tally, flow, TCP6_HEADERS + 500, 1);
 	return finish(fd,
-		      !setsockopt(fd, SOL_PACKET, PACKET_VNET_HDR, &on, sizeof(on)) &&
+		      !setsockopt(fd, SOL_PACKET, PACKET_VNET_HDR, &on,
+				  sizeof(on)) &&
 			      put(fd, &buffer, sizeof(buffer)),
 		      "send a guest's GSO buffer");
 }
@@ -207,7 +216,8 @@ int test_send_gro(struct test_tally *tally)
 int test_send_tun(struct test_tally *tally, int tun_fd)
 {
 	uint8_t v4[TEST_FRAME_MAX], v6[TEST_FRAME_MAX];
-	size_t size4 = test_unhex("4500003c 00000000 40110000 08004500 0a090807" HEX_UDP, v4);
+	size_t size4 = test_unhex(
+		"4500003c 00000000 40110000 08004500 0a090807" HEX_UDP, v4);
 	size_t size6 = test_unhex(HEX_IPV6, v6);
 	bool done = true;
 
@@ -225,7 +235,8 @@ int test_send_loopback(struct test_tally *tally)
 
 	for (int i = 0; done && i < 100; i++)
 		done = put_zeros(fd, 200);
-	test_tally_add(tally, "udp,127.0.0.1,7000,127.0.0.1,7000", UDP_HEADERS + 200, 100);
+	test_tally_add(tally, "udp,127.0.0.1,7000,127.0.0.1,7000",
+		       UDP_HEADERS + 200, 100);
 	return finish(fd, done, "send over lo");
 }
 
@@ -233,7 +244,8 @@ int test_send_flood(struct test_tally *tally, uint32_t one_offs, uint32_t heavy)
 {
 	uint8_t usual[TEST_FRAME_MAX], other[TEST_FRAME_MAX];
 	/* To a stranger's address, which spares veth1 the routing. */
-	size_t size = test_unhex("020000000009 020000000001 0800" HEX_IPV4, usual);
+	size_t size =
+		test_unhex("020000000009 020000000001 0800" HEX_IPV4, usual);
 	int fd = open_raw();
 	bool done = true;
 
@@ -260,7 +272,9 @@ int test_watch_packets(struct test_process *viewer, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(options, sizeof(options), format, args);
 	va_end(args);
-	if (test_start(viewer, "dswtop packets " TEST_MONITOR_OPTIONS " " TEST_VIEWER_OPTIONS " %s",
+	if (test_start(viewer,
+		       "dswtop packets " TEST_MONITOR_OPTIONS
+		       " " TEST_VIEWER_OPTIONS " %s",
 		       options))
 		return -1;
 	first = test_wait_json(viewer, NULL, NULL);
@@ -277,13 +291,16 @@ int test_watch_packets(struct test_process *viewer, const char *format, ...)
 static bool has_settled(const json_t *answer, void *argument)
 {
 	const struct settling *settling = argument;
-	double after = json_number_value(json_object_get(answer, "time")) - settling->sent;
-	int64_t high = test_json_integer(json_object_get(answer, "total"), "high");
+	double after = json_number_value(json_object_get(answer, "time")) -
+		       settling->sent;
+	int64_t high =
+		test_json_integer(json_object_get(answer, "total"), "high");
 
 	return after > (high >= (int64_t)settling->total ? 0.06 : 10);
 }
 
-int test_expect_tally(struct test_process *viewer, const struct test_tally *tally)
+int test_expect_tally(struct test_process *viewer,
+		      const struct test_tally *tally)
 {
 	struct settling settling = { .total = tally->total };
 	struct test_truth truth = {
@@ -307,7 +324,8 @@ int test_expect_tally(struct test_process *viewer, const struct test_tally *tall
 	violations += test_json_integer(total, "low") > (int64_t)tally->total ||
 		      test_json_integer(total, "high") < (int64_t)tally->total;
 	if (violations) {
-		fprintf(stderr, "expected a total of %llu in: ", (unsigned long long)tally->total);
+		fprintf(stderr, "expected a total of %llu in: ",
+			(unsigned long long)tally->total);
 		json_dumpf(answer, stderr, JSON_COMPACT);
 		fputc('\n', stderr);
 	}

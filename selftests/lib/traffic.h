@@ -48,7 +48,8 @@ int test_send_tun(struct test_tally *tally, int tun_fd);
 /* 100 packets over lo. */
 int test_send_loopback(struct test_tally *tally);
 /* Packets from new addresses, then @heavy from TEST_FLOOD_SOURCE; by source. */
-int test_send_flood(struct test_tally *tally, uint32_t one_offs, uint32_t heavy);
+int test_send_flood(struct test_tally *tally, uint32_t one_offs,
+		    uint32_t heavy);
 
 /* What test_expect_tally() needs of a monitor, and of whoever shows it. */
 #define TEST_MONITOR_OPTIONS "--window all --tick 50ms"
@@ -60,6 +61,7 @@ int test_watch_packets(struct test_process *viewer, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
 /* Waits until all that was sent is in an answer; gives its violations. */
-int test_expect_tally(struct test_process *viewer, const struct test_tally *tally);
+int test_expect_tally(struct test_process *viewer,
+		      const struct test_tally *tally);
 
 #endif /* TEST_TRAFFIC_H */

@@ -7,28 +7,31 @@
 #include "test.h"
 #include "traffic.h"
 
-#define WATCH(format, ...)                                                   \
+#define WATCH(format, ...)                                                    \
 	ASSERT_EQ(0, test_watch_packets(&self->viewer, "--root user " format, \
 					##__VA_ARGS__))
-#define EXPECT_TALLY() EXPECT_EQ(0, test_expect_tally(&self->viewer, &self->tally))
+#define EXPECT_TALLY() \
+	EXPECT_EQ(0, test_expect_tally(&self->viewer, &self->tally))
 
-FIXTURE(hook) {
+FIXTURE(hook)
+{
 	struct test_process viewer;
 	struct test_tally tally;
 	char options[128];
 	int tun_fd;
 };
 
-FIXTURE_VARIANT(hook) {
+FIXTURE_VARIANT(hook)
+{
 	const char *name;
 	const char *place;
 };
 
-FIXTURE_VARIANT_ADD(hook, xdp) { "xdp", "-i veth1 -i tun0 --direction in" };
-FIXTURE_VARIANT_ADD(hook, tc_in) { "tc", "-i veth1 -i tun0 --direction in" };
-FIXTURE_VARIANT_ADD(hook, tc_both) { "tc", "-i veth0 -i tun0" };
-FIXTURE_VARIANT_ADD(hook, socket_in) { "socket", "--direction in" };
-FIXTURE_VARIANT_ADD(hook, socket_both) { "socket", "-i veth0 -i tun0" };
+FIXTURE_VARIANT_ADD(hook, xdp){ "xdp", "-i veth1 -i tun0 --direction in" };
+FIXTURE_VARIANT_ADD(hook, tc_in){ "tc", "-i veth1 -i tun0 --direction in" };
+FIXTURE_VARIANT_ADD(hook, tc_both){ "tc", "-i veth0 -i tun0" };
+FIXTURE_VARIANT_ADD(hook, socket_in){ "socket", "--direction in" };
+FIXTURE_VARIANT_ADD(hook, socket_both){ "socket", "-i veth0 -i tun0" };
 
 FIXTURE_SETUP(hook)
 {
@@ -36,8 +39,8 @@ FIXTURE_SETUP(hook)
 		SKIP(return, "needs tcx");
 	self->tun_fd = test_traffic_setup();
 	ASSERT_LE(0, self->tun_fd);
-	snprintf(self->options, sizeof(self->options), "--key flow --hook %s %s",
-		 variant->name, variant->place);
+	snprintf(self->options, sizeof(self->options),
+		 "--key flow --hook %s %s", variant->name, variant->place);
 }
 
 FIXTURE_TEARDOWN(hook)
@@ -69,18 +72,22 @@ TEST_F(hook, filters_and_weighs_as_a_capture_would)
 		"(ip6 protochain 17 and ether[len - 1] = 0x1f) or udp dst port 53 or len = 1086 or ether[12:4] = 0x88a80007";
 
 	self->tally.weigh_bytes = true;
-	WATCH("%s --weight bytes --eps 0.005 --filter '%s'", self->options, filter);
+	WATCH("%s --weight bytes --eps 0.005 --filter '%s'", self->options,
+	      filter);
 	ASSERT_EQ(0, test_send_frames(&self->tally, filter));
 	EXPECT_TALLY();
 	ASSERT_EQ(0, test_send_fragments(&(struct test_tally){}));
 	ASSERT_EQ(0, test_send_tun(&self->tally, self->tun_fd));
 	/* Of this buffer, only the full segments have the filter's length. */
 	ASSERT_EQ(0, test_send_guest_gso(&(struct test_tally){}));
-	test_tally_add(&self->tally, "tcp,2001:db8:0:1::1,80,2001:db8:ffff::2,5000", 1086, 10);
+	test_tally_add(&self->tally,
+		       "tcp,2001:db8:0:1::1,80,2001:db8:ffff::2,5000", 1086,
+		       10);
 	EXPECT_TALLY();
 }
 
-FIXTURE(live) {
+FIXTURE(live)
+{
 	struct test_process viewer;
 	struct test_process other;
 	struct test_tally tally;
@@ -100,7 +107,11 @@ FIXTURE_TEARDOWN(live)
 TEST_F(live, loopback_counts_once)
 {
 	static const char *const ways[] = {
-		"", "--direction out", "-i lo", "-i lo -i lo --direction in", "-i lo --direction out",
+		"",
+		"--direction out",
+		"-i lo",
+		"-i lo -i lo --direction in",
+		"-i lo --direction out",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(ways); i++) {
@@ -115,8 +126,10 @@ TEST_F(live, loopback_counts_once)
 TEST_F(live, the_other_direction_is_left_out)
 {
 	static const char *const ways[] = {
-		"-i veth0 --direction in", "-i veth1 --direction out",
-		"-i veth0 --direction in --hook socket", "-i veth1 --direction out --hook socket",
+		"-i veth0 --direction in",
+		"-i veth1 --direction out",
+		"-i veth0 --direction in --hook socket",
+		"-i veth1 --direction out --hook socket",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(ways); i++) {
@@ -144,7 +157,8 @@ TEST_F(live, forced_tc_reports_a_later_interface)
 		SKIP(return, "needs tcx");
 	WATCH("--hook tc");
 	ASSERT_EQ(0, test_shell("make_veth late0 late1"));
-	EXPECT_TRUE(test_wait_text(&self->viewer, "interface late0 is new and is not counted"));
+	EXPECT_TRUE(test_wait_text(
+		&self->viewer, "interface late0 is new and is not counted"));
 }
 
 TEST_F(live, a_deleted_interface_is_reported)
@@ -157,7 +171,10 @@ TEST_F(live, a_deleted_interface_is_reported)
 
 TEST_F(live, xdp_counts_a_frame_of_several_buffers)
 {
-	ASSERT_EQ(0, test_shell("ip link set veth0 mtu 9000 && ip link set veth1 mtu 9000"));
+	ASSERT_EQ(
+		0,
+		test_shell(
+			"ip link set veth0 mtu 9000 && ip link set veth1 mtu 9000"));
 	WATCH("--key flow -i veth1 --direction in --hook xdp --filter 'ether[9000] = 0'");
 	ASSERT_EQ(0, test_send_jumbo(&self->tally));
 	EXPECT_TALLY();
@@ -166,7 +183,11 @@ TEST_F(live, xdp_counts_a_frame_of_several_buffers)
 TEST_F(live, another_xdp_program_is_left_alone)
 {
 	ASSERT_EQ(0, test_bystander_attach(true));
-	EXPECT_EQ(1, test_run(&self->other, "dswtop packets --json -i veth0 -i veth1 --direction in --hook xdp"));
+	EXPECT_EQ(
+		1,
+		test_run(
+			&self->other,
+			"dswtop packets --json -i veth0 -i veth1 --direction in --hook xdp"));
 	EXPECT_NE(NULL, strstr(self->other.err, "another XDP program"));
 	EXPECT_EQ(1, test_count_attachments());
 	WATCH("--key flow -i veth1 --direction in");
@@ -201,15 +222,20 @@ TEST_F(live, refusals_name_the_remedy_and_attach_nothing)
 		{ "-i veth0 -i nowhere", 1, "ip link" },
 		{ "-i veth0 --hook xdp --direction both", 2, "--direction in" },
 		{ "--hook xdp --direction in", 2, "--interface" },
-		{ "-i veth0 -i lo --hook xdp --direction in", 1, "--hook auto" },
-		{ "-i veth0 --hook xdp --direction in -f 'vlan 5'", 1, "rxvlan off" },
+		{ "-i veth0 -i lo --hook xdp --direction in", 1,
+		  "--hook auto" },
+		{ "-i veth0 --hook xdp --direction in -f 'vlan 5'", 1,
+		  "rxvlan off" },
 		{ "-i veth0 -f 'port and'", 2, "pcap-filter(7)" },
 		{ "-i veth0 -f outbound", 2, "--direction" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		EXPECT_EQ(cases[i].status, test_run(&self->other, "dswtop packets --json %s", cases[i].options));
-		EXPECT_NE(NULL, strstr(self->other.err, cases[i].remedy)) TH_LOG("%s", self->other.err);
+		EXPECT_EQ(cases[i].status,
+			  test_run(&self->other, "dswtop packets --json %s",
+				   cases[i].options));
+		EXPECT_NE(NULL, strstr(self->other.err, cases[i].remedy))
+		TH_LOG("%s", self->other.err);
 		EXPECT_EQ(0, test_count_attachments());
 		test_process_free(&self->other);
 	}
@@ -221,9 +247,10 @@ static long memory_of(pid_t pid)
 	struct test_process sum;
 	long kib;
 
-	test_run(&sum,
-		 "cat /proc/%d/status /proc/%d/fdinfo/* | awk '/^RssAnon/ { n += $2 } /^memlock/ { n += $2 / 1024 } END { print int(n) }'",
-		 pid, pid);
+	test_run(
+		&sum,
+		"cat /proc/%d/status /proc/%d/fdinfo/* | awk '/^RssAnon/ { n += $2 } /^memlock/ { n += $2 / 1024 } END { print int(n) }'",
+		pid, pid);
 	kib = strtol(sum.out, NULL, 10);
 	test_process_free(&sum);
 	return kib;
