@@ -164,7 +164,9 @@ static __always_inline u64 dsw_grid_width(struct dsw_site *site)
 static __always_inline void dsw_grid_aim(struct dsw_site *site)
 {
 	struct dsw_cursor *at = &site->at;
-	u64 fortieths = at->probe == 0 ? 1 : at->probe == 1 ? 20 : 34;
+	u64 fortieths = at->probe == 0 ? 1 :
+			at->probe == 1 ? 20 :
+					 dsw_budget_of(site)->point_last;
 	u64 rank = at->above;
 
 	if (!dsw_budget_of(site)->paper)
