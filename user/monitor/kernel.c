@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/error.h"
+#include "common/host.h"
 #include "monitor/backend.h"
 #include "monitor/ringmap.h"
 
@@ -21,9 +22,13 @@ static int open_error(int err)
 	if (err != -ENOENT && err != -ENODEV && err != -ENXIO)
 		return dsw_error(err, "cannot open " DSW_DEVICE ": %s",
 				 strerror(-err));
-	return dsw_error(
-		-ENODEV,
-		"the dsw module is not loaded; load it with modprobe dsw or insmod dsw.ko, or see dswctl check");
+	if (!access("/sys/module/dsw", F_OK))
+		return dsw_error(
+			-ENODEV,
+			"the dsw module is loaded but " DSW_DEVICE
+			" is missing; pass the device into this container, or mount devtmpfs");
+	return dsw_error(-ENODEV, "the dsw module is not loaded; %s",
+			 dsw_host_module_remedy());
 }
 
 static int open_device(struct dsw_version *version)

@@ -81,7 +81,7 @@ static int print(struct loop *loop, bool command_ended)
 			       command_ended ? &loop->monitor->command_status :
 					       NULL);
 	if (!err && (summary->reasons & DSW_REASON_FAILED))
-		return dsw_error(-EIO, "%s; start the monitor again",
+		return dsw_error(-EIO, "%s",
 				 dsw_reason_text(DSW_REASON_FAILED, summary));
 	return err;
 }

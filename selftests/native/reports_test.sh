@@ -1,0 +1,106 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Live reports as text and JSON, of processes that the tests start.
+# shellcheck source=selftests/lib/test.sh
+. "$(dirname "$0")/../lib/test.sh"
+
+# A process that makes no calls, for as long as the test runs.
+start_idler() {
+	start idler sleep 600
+	idler=${pid_of[idler]}
+}
+
+test_interval_equal_to_duration_gives_one_report() {
+	start_idler
+	run dswtop -p "$idler" -i 0.5 -d 0.5 --json
+	assert_status 0
+	assert_eq "$(wc -l <<<"$out")" 1
+	run dswtop -p "$idler" -i 0.3 -d 0.3
+	assert_status 0
+	assert_eq "$(grep -c ^total <<<"$out")" 1
+}
+
+# With reports this small, a buffered pipe would hold them past the deadline.
+test_reports_pass_through_a_pipe_as_they_are_made() {
+	local form
+
+	start_idler
+	mkfifo "$tmp/pipe"
+	for form in --batch --json; do
+		start reader cat "$tmp/pipe"
+		start top sh -c "exec dswtop -p $idler -i 0.5 $form >$tmp/pipe"
+		wait_until grep -q total "$tmp/reader.out"
+		stop top
+		assert_status 0
+		finish reader
+	done
+}
+
+test_a_closed_pipe_ends_it_quietly() {
+	local form
+
+	start_idler
+	for form in --batch --json; do
+		run bash -o pipefail -c "dswtop -p $idler -i 0.25 $form | head -n 1"
+		assert_status 0
+		assert_eq "$err" ''
+		assert_contains "$out" "syscalls of pid $idler"
+	done
+	start top bash -o pipefail -c "dswtop -p $idler -i 1h | true"
+	finish top
+	assert_status 0
+}
+
+test_a_signal_brings_a_last_report() {
+	start top dswtop -i 0 -w all --tick 50ms --json -- \
+		sh -c "echo >$tmp/running; exec sleep 600"
+	wait_until test -e "$tmp/running"
+	stop top INT
+	assert_status 0
+	assert_eq "$(wc -l <<<"$out")" 1
+	assert_json "$out" 'any(.items[]; .key == "execve")'
+}
+
+test_the_last_report_tells_how_the_command_ended() {
+	run dswtop -i 0 --tick 50ms --json -- sh -c 'exit 3'
+	assert_status 0
+	assert_json "$out" '.command == {exit_status: 3}'
+	run dswtop -i 0 --tick 50ms -- sh -c 'kill $$'
+	assert_contains "$out" 'ended by signal 15'
+}
+
+test_uniform_keys_say_that_none_is_frequent() {
+	local forks='for ((i = 0; i < 100; i++)); do /bin/true; done'
+
+	run dswtop -i 0 -w all --tick 50ms -P --phi 60% -- bash -c "$forks"
+	assert_contains "$out" 'No key is above 60% of the total.'
+}
+
+# The kernel keeps 15 bytes of the name, which cuts the last character in two.
+test_task_names_stay_text() {
+	local name=$'a"\n\e[2J\\bcdef\346\227\245' key
+	# shellcheck disable=SC2016 # for the inner shell
+	local work='for i in {1..300}; do kill -0 $$; done'
+
+	ln -s "$BASH" "$tmp/$name"
+	for key in comm pid; do
+		run dswtop -i 0 -w all --tick 50ms -k $key -- "$tmp/$name" -c "$work"
+		assert_contains "$out" 'a"\n\x1b[2J\\bcdef\xe6\x97'
+		assert_lacks "$out" $'\e'
+		run dswtop -i 0 -w all --tick 50ms -k $key --json -- "$tmp/$name" -c "$work"
+		assert_json "$out" '.items[0] | (.name // .key) ==
+			"a\"\n\u001b[2J\\bcdef\ufffdE6\ufffd97"'
+		assert_lacks "$out" $'\e'
+		iconv -f UTF-8 -t UTF-8 <<<"$out" >/dev/null
+	done
+}
+
+test_check_passes_where_these_tests_do() {
+	run dswctl check --json
+	assert_status 0
+	assert_json "$out" '.status == "ok" or .remedy != null'
+	assert_json "$out" '.status == "ok" or
+		(.check | IN("privileges", "bpf", "btf", "hook-syscalls") | not)'
+}
+
+tap_main "$@"
