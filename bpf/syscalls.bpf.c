@@ -72,9 +72,13 @@ static __always_inline bool keyed_by(u32 fields)
 	return dsw_settings.layout.fields & fields;
 }
 
-static __always_inline u32 abi_slot(struct task_struct *task, u32 number)
+static __always_inline u64 abi_slot(struct task_struct *task, u32 number)
 {
-	return number + arch_in_compat_call(task) * DSW_SLOT_COMPAT;
+	u64 slot = number + arch_in_compat_call(task) * DSW_SLOT_COMPAT;
+
+	/* Linux 6.1's verifier loses the bounds of the sum. */
+	barrier_var(slot);
+	return slot % (2 * DSW_ABI_SLOTS);
 }
 
 static __always_inline struct dsw_call call_at(u64 slot)
