@@ -4,14 +4,6 @@
 #include "common/units.h"
 #include "options/table.h"
 
-static const struct {
-	const char *first, *second, *remedy;
-} exclusions[] = {
-	{ "tail", "no-tail", "give one of them" },
-	{ "batch", "json", "give one of them" },
-	{ "milliseconds", "json", "JSON always has nanoseconds" },
-};
-
 u32 dsw_default_quantiles(const struct dsw_params *params, const u32 **ppb)
 {
 	static const u32 quantiles[] = { 250000000, 500000000, 750000000,
@@ -25,14 +17,10 @@ static int check_exclusions(const struct dsw_parser *parser)
 {
 	const struct dsw_syscall_options *syscalls = &parser->options->syscalls;
 
-	for (size_t i = 0; i < ARRAY_SIZE(exclusions); i++) {
-		if (dsw_option_given(parser, exclusions[i].first) &&
-		    dsw_option_given(parser, exclusions[i].second))
-			return dsw_usage_error(
-				"--%s and --%s exclude each other; %s",
-				exclusions[i].first, exclusions[i].second,
-				exclusions[i].remedy);
-	}
+	if (dsw_option_given(parser, "tail") &&
+	    dsw_option_given(parser, "no-tail"))
+		return dsw_usage_error(
+			"--tail and --no-tail exclude each other; give one of them");
 	if (syscalls->pid && syscalls->command)
 		return dsw_usage_error(
 			"--pid and a command exclude each other; give one of them");

@@ -20,6 +20,8 @@ static const char *heading_of(enum dsw_group group)
 		return "Packets";
 	case DSW_GROUP_REPLAY:
 		return "Replay";
+	case DSW_GROUP_HELP:
+		return "Help";
 	default:
 		return "Output";
 	}

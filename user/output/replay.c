@@ -65,6 +65,9 @@ static int take_tick(struct replay *replay)
 		dsw_answer_release(&answer);
 		return err ?: 1;
 	}
+	/* A long gap is jumped, even where the window keeps its events. */
+	replay->held +=
+		replay->held ? (u64)answer.tick - (u64)replay->answer.tick : 1;
 	dsw_answer_release(&replay->answer);
 	replay->answer = answer;
 	replay->nr_ticks++;
@@ -73,7 +76,7 @@ static int take_tick(struct replay *replay)
 
 	if (replay->stride > 1 && !summary->total.high && !summary->values.high)
 		replay->held = 0;
-	else if (++replay->held >= replay->stride)
+	else if (replay->held >= replay->stride)
 		return print(replay);
 	return 0;
 }

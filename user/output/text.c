@@ -81,6 +81,14 @@ static void print_time(FILE *file, const struct dsw_report *report)
 	fputs(name.text, file);
 }
 
+static void print_scope(FILE *file, const struct dsw_source *source)
+{
+	if (!strstr(source->description, dsw_source_name(source)))
+		fprintf(file, "%s%s", dsw_source_name(source),
+			source->description[0] ? ": " : "");
+	dsw_text_print_prose(file, source->description);
+}
+
 static void print_heading(FILE *file, const struct dsw_report *report)
 {
 	const struct dsw_answer *answer = report->answer;
@@ -93,9 +101,7 @@ static void print_heading(FILE *file, const struct dsw_report *report)
 		dsw_text_print(file, info->name);
 		fputs(": ", file);
 	}
-	dsw_text_print_prose(file, info->source.description[0] ?
-					   info->source.description :
-					   dsw_source_name(&info->source));
+	print_scope(file, &info->source);
 	fprintf(file, "\nwindow %s",
 		dsw_window_name(&info->params, answer->count_window).text);
 	if (answer->covered_ns < window)
