@@ -12,10 +12,17 @@
 #define ROOM_FOR_SETTINGS 10
 
 #define WIDE_TITLE 60
+#define WIDE_LEGEND 70
+#define RATIO_WIDTH 11
 
 static struct dsw_number amount(u64 value, enum dsw_unit unit)
 {
 	return dsw_format_amount(value, unit, DSW_ROUND_NEAREST);
+}
+
+static int percent(u64 part, u64 whole)
+{
+	return (int)((unsigned __int128)min_t(u64, part, whole) * 100 / whole);
 }
 
 static void draw_time(const struct dsw_feed *feed, struct dsw_pen *pen)
@@ -61,30 +68,27 @@ static void draw_title(const struct dsw_feed *feed, struct dsw_pen pen)
 {
 	const struct dsw_info *info = &feed->answer.info;
 	bool doubt = feed->answer.summary.reasons;
+	bool wide = dsw_pen_room(&pen) >= WIDE_TITLE;
 	struct dsw_pen background;
 
 	pen.over = doubt ? DSW_STYLE_ALERT : DSW_STYLE_TITLE;
 	background = pen;
 	dsw_pen_fill(&background, DSW_STYLE_PLAIN, " ");
-	if (doubt && dsw_pen_room(&pen) < WIDE_TITLE)
-		dsw_pen_put(&pen, DSW_STYLE_PLAIN, "NOT GUARANTEED ");
-	else
+	if (wide || !doubt)
 		dsw_pen_put(&pen, DSW_STYLE_PLAIN, " dswtop  ");
-	if (feed->generation && dsw_pen_room(&pen) > WIDE_TITLE)
+	if (doubt)
+		dsw_pen_put(&pen, DSW_STYLE_PLAIN, "NOT GUARANTEED  ");
+	if (feed->generation && wide)
 		draw_time(feed, &pen);
 	draw_state(feed, &pen);
-	if (doubt && pen.end >= WIDE_TITLE / 2 && background.end >= WIDE_TITLE)
-		dsw_pen_put(&pen, DSW_STYLE_PLAIN, "NOT GUARANTEED  ");
 
 	if (feed->replay) {
 		const char *path = feed->options->replay.path;
 
-		if (feed->input_size)
-			dsw_pen_put_right(&pen, DSW_STYLE_PLAIN, " %s read ",
-					  dsw_format_share(feed->input_done,
-							   feed->input_size,
-							   DSW_ROUND_DOWN)
-						  .text);
+		if (feed->input_size && wide && !feed->ended)
+			dsw_pen_put_right(&pen, DSW_STYLE_PLAIN, " %d%% read ",
+					  percent(feed->input_done,
+						  feed->input_size));
 		dsw_pen_put_name(&pen, DSW_STYLE_PLAIN,
 				 strcmp(path, "-") ? basename(path) :
 						     "standard input");
@@ -105,8 +109,7 @@ static void draw_window(const struct dsw_answer *answer, struct dsw_pen *pen)
 
 	if (answer->covered_ns < length)
 		snprintf(fill, sizeof(fill), "%d%% full",
-			 (int)(100.0 * (double)answer->covered_ns /
-			       (double)length));
+			 percent(answer->covered_ns, length));
 	if (!length)
 		dsw_pen_put_field(pen, "Window", "all (%s)",
 				  amount(answer->covered_ns, DSW_UNIT_NS).text);
@@ -158,20 +161,41 @@ static void draw_totals(const struct dsw_answer *answer, struct dsw_pen pen)
 			  amount(seen, DSW_UNIT_EVENTS).text);
 	dsw_pen_put_field(&pen, "Reports sent", "%s",
 			  amount(sent, DSW_UNIT_EVENTS).text);
-	if (sent && seen / sent >= 2)
-		dsw_pen_put_field(&pen, "1 per", "%s",
-				  amount(seen / sent, DSW_UNIT_EVENTS).text);
+	if (sent && seen / sent >= 2 && dsw_pen_room(&pen) >= RATIO_WIDTH) {
+		pen.x--;
+		dsw_pen_put(&pen, DSW_STYLE_PLAIN, "(1 in %s)",
+			    amount(seen / sent, DSW_UNIT_EVENTS).text);
+	}
 }
 
 static const char *why_empty(const struct dsw_feed *feed)
 {
 	if (feed->ended && !feed->error)
 		return feed->generation ?
-			       "The input has ended and its last event has left the window." :
+			       "End of input; the window has emptied." :
 			       "The input holds no events.";
 	if (!feed->answer.summary.events_seen && !feed->ended)
 		return "Waiting for the first events.";
 	return "No events in the window.";
+}
+
+static void draw_legend(const struct dsw_answer *answer, struct dsw_pen pen,
+			u32 sure, u32 maybe)
+{
+	u32 least_ppb = answer->phi_ppb - answer->info.params.eps_ppb;
+	bool wide = dsw_pen_room(&pen) >= WIDE_LEGEND;
+
+	dsw_pen_put(&pen, DSW_STYLE_LABEL, "Frequent ");
+	dsw_pen_put(&pen, DSW_STYLE_SURE, "%s %u surely ",
+		    dsw_glyph(DSW_GLYPH_SURE), sure);
+	if (wide)
+		dsw_pen_put(&pen, DSW_STYLE_PLAIN, "(%s or more) ",
+			    dsw_format_percent(answer->phi_ppb).text);
+	dsw_pen_put(&pen, DSW_STYLE_MAYBE, " %s %u possibly ",
+		    dsw_glyph(DSW_GLYPH_MAYBE), maybe);
+	if (wide && least_ppb)
+		dsw_pen_put(&pen, DSW_STYLE_PLAIN, "(%s or more)",
+			    dsw_format_percent(least_ppb).text);
 }
 
 static void draw_verdict(const struct dsw_feed *feed, struct dsw_pen pen)
@@ -204,13 +228,7 @@ static void draw_verdict(const struct dsw_feed *feed, struct dsw_pen pen)
 					  .text :
 				  dsw_format_percent(answer->phi_ppb).text);
 	} else {
-		dsw_pen_put(&pen, DSW_STYLE_LABEL, "Frequent ");
-		dsw_pen_put(&pen, DSW_STYLE_SURE, "%s %u surely  ",
-			    dsw_glyph(DSW_GLYPH_SURE), sure);
-		dsw_pen_put(&pen, DSW_STYLE_MAYBE, "%s %u possibly  ",
-			    dsw_glyph(DSW_GLYPH_MAYBE), maybe);
-		dsw_pen_put_field(&pen, "that is, at least", "%s of the total",
-				  dsw_format_percent(answer->phi_ppb).text);
+		draw_legend(answer, pen, sure, maybe);
 	}
 }
 

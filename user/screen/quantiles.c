@@ -134,13 +134,25 @@ static void draw_list(const struct dsw_feed *feed, const struct dsw_area *area)
 	}
 }
 
-static const char *subject(const struct dsw_source *source)
+static void draw_subject(const struct dsw_answer *answer, struct dsw_pen *pen)
 {
-	if (source->value_unit == DSW_UNIT_NS)
-		return "Latency";
-	if (source->kind == DSW_SOURCE_PACKETS)
-		return "Packet size";
-	return source->kind == DSW_SOURCE_SYSCALLS ? "Bytes per call" : "Value";
+	const struct dsw_source *source = &answer->info.source;
+	const char *subject = "Values", *events = "events";
+
+	if (source->kind == DSW_SOURCE_PACKETS) {
+		subject = "Size";
+		events = "packets";
+	} else if (source->kind == DSW_SOURCE_SYSCALLS) {
+		subject = "Bytes moved";
+		events = "calls";
+	}
+	dsw_pen_put(pen, DSW_STYLE_STRONG, "%s ",
+		    source->value_unit == DSW_UNIT_NS ? "Latency" : subject);
+	dsw_pen_put(pen, DSW_STYLE_PLAIN, "(%s %s) ",
+		    dsw_format_amount(answer->summary.values.estimate,
+				      DSW_UNIT_EVENTS, DSW_ROUND_NEAREST)
+			    .text,
+		    events);
 }
 
 void dsw_quantiles_draw(const struct dsw_feed *feed,
@@ -152,12 +164,7 @@ void dsw_quantiles_draw(const struct dsw_feed *feed,
 	struct dsw_area body = *area;
 
 	dsw_pen_put(&title, DSW_STYLE_LABEL, "%s ", rule);
-	dsw_pen_put(&title, DSW_STYLE_STRONG, "%s ",
-		    subject(&answer->info.source));
-	dsw_pen_put(&title, DSW_STYLE_PLAIN, "of %s events ",
-		    dsw_format_amount(answer->summary.values.estimate,
-				      DSW_UNIT_EVENTS, DSW_ROUND_NEAREST)
-			    .text);
+	draw_subject(answer, &title);
 	body.y++;
 	body.height--;
 	draw_list(feed, &body);

@@ -8,6 +8,7 @@
 
 #define MARK_WIDTH 2
 #define LABEL_WIDTH_MIN 12
+#define SITE_WIDTH_MIN 6
 #define PRIORITY_NUMBERS 4 /* up to here, long keys give way to columns */
 #define PRIORITY_PLOTS 6
 #define PRIORITY_MAX 8
@@ -30,15 +31,16 @@ static int last_in_view(const struct dsw_table *table)
 
 static void measure_labels(struct dsw_table *table)
 {
+	int width = table->of_sites ? SITE_WIDTH_MIN : LABEL_WIDTH_MIN;
 	char label[DSW_LABEL_SIZE];
 
-	if (!table->label_width)
-		table->label_width = table->of_sites ? 6 : LABEL_WIDTH_MIN;
 	for (int i = table->top; i < last_in_view(table); i++) {
 		dsw_row_label(table, &table->rows[i], false, label);
-		table->label_width =
-			max_t(int, table->label_width, dsw_text_width(label));
+		width = max_t(int, width, dsw_text_width(label));
 	}
+	/* It shrinks only by much, so that the columns hold still. */
+	if (width > table->label_width || width < table->label_width * 2 / 3)
+		table->label_width = width;
 }
 
 static int width_at(const struct dsw_table *table, int priority)
@@ -60,7 +62,7 @@ static int key_claim(const struct dsw_table *table, int priority, int screen)
 	if (priority <= DSW_TABLE_COUNT)
 		return dsw_table_columns[DSW_TABLE_KEY].width;
 	if (priority <= PRIORITY_NUMBERS)
-		return min_t(int, wanted, screen * 3 / 5);
+		return min_t(int, wanted, screen * 11 / 20);
 	if (priority <= PRIORITY_PLOTS)
 		return min_t(int, wanted, screen * 2 / 3);
 	return wanted + screen / 4;
@@ -135,7 +137,7 @@ static void draw_title(const struct dsw_table *table, struct dsw_pen *cell,
 	if (index == DSW_TABLE_KEY) {
 		draw_key_title(table, cell);
 		dsw_pen_put(cell, DSW_STYLE_PLAIN, " %s", arrow);
-	} else if (column->grows_to) {
+	} else if (column->draw == dsw_row_draw_state) {
 		dsw_pen_put(cell, DSW_STYLE_PLAIN, "%s", column->title);
 	} else {
 		dsw_pen_put_right(cell, DSW_STYLE_PLAIN, "%s%s", arrow,

@@ -42,7 +42,7 @@ struct dsw_table {
 	int nr_rows;
 	int cursor; /* the selected row, or -1 */
 	int page; /* rows in view */
-	int label_width; /* of the widest row so far, so that columns hold still */
+	int label_width; /* that the keys in view need */
 	u64 largest;
 	u64 others_high; /* also of the keys that --top leaves out */
 };
@@ -53,7 +53,7 @@ struct dsw_table_column {
 	bool for_keys;
 	bool for_sites;
 	int width; /* the least */
-	int grows_to; /* a plot, which starts from the left; else 0 */
+	int grows_to; /* if there is room to spare; else 0 */
 	int priority; /* a narrow screen keeps the lowest */
 	void (*draw)(struct dsw_pen *cell, const struct dsw_table *table,
 		     const struct dsw_row *row);

@@ -166,6 +166,7 @@ static void suspend(void)
 		return;
 	terminal.suspended = false;
 	doupdate();
+	keypad(stdscr, TRUE); /* or the first arrow key would be misread */
 }
 
 void dsw_terminal_follow_signals(void)
@@ -180,6 +181,7 @@ void dsw_terminal_follow_signals(void)
 	/* After SIGSTOP, the shell has had the terminal without our knowing. */
 	if (dsw_signals_take(SIGCONT)) {
 		reset_prog_mode();
+		keypad(stdscr, TRUE);
 		resized = true;
 	}
 	if (!resized)

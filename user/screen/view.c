@@ -117,15 +117,16 @@ static int draw_panels(struct dsw_view *view, const struct dsw_area *area)
 	const struct dsw_answer *answer = &view->feed.answer;
 	bool values = answer->info.params.flags & DSW_PARAM_VALUES;
 	int height = max_t(int, area->height / 4, answer->nr_quantiles + 1);
+	/* One site would only repeat the total. */
+	bool sites = answer->nr_sites > 1;
 	struct dsw_area left = *area, right;
 
 	height = max_t(int, height, PANEL_LINES_MIN);
 	height = min_t(int, height, PANEL_LINES_MAX);
 	if (!values)
-		height =
-			min_t(int, height, max_t(int, answer->nr_sites, 1) + 1);
+		height = min_t(int, height, answer->nr_sites + 1);
 	height = min_t(int, height, area->height - TABLE_LINES_MIN);
-	if (view->hide_panels || view->table->of_sites ||
+	if (view->hide_panels || (!values && !sites) || view->table->of_sites ||
 	    height < (values ? 4 : 2))
 		return 0;
 
@@ -133,7 +134,7 @@ static int draw_panels(struct dsw_view *view, const struct dsw_area *area)
 	left.height = height;
 	right = left;
 	if (values) {
-		right.width = area->width < BOTH_PANELS_WIDTH_MIN ?
+		right.width = !sites || area->width < BOTH_PANELS_WIDTH_MIN ?
 				      0 :
 				      area->width / 3;
 		left.width -= right.width ? right.width + 1 : 0;

@@ -53,12 +53,15 @@ static void print_item(FILE *file, const struct dsw_answer *answer,
 		fputs(": the window is empty", file);
 		return;
 	}
-	fprintf(file, ": %s to %s of %s",
-		dsw_format_amount(count->low, unit, DSW_ROUND_DOWN).text,
-		dsw_format_amount(count->high, unit, DSW_ROUND_UP).text,
+	fprintf(file, ": %s",
+		dsw_format_amount(count->low, unit, DSW_ROUND_DOWN).text);
+	if (count->high != count->low)
+		fprintf(file, " to %s",
+			dsw_format_amount(count->high, unit, DSW_ROUND_UP).text);
+	fprintf(file, " of %s",
 		dsw_format_amount(total, unit, DSW_ROUND_NEAREST).text);
 	if (count->estimate)
-		fprintf(file, ", about %s",
+		fprintf(file, " (%s)",
 			dsw_format_share(count->estimate, total,
 					 DSW_ROUND_NEAREST)
 				.text);

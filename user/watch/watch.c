@@ -2,7 +2,9 @@
 /*
  * A rise is told as soon as an answer shows it, so that every key with phi is
  * told. A fall is told only once it is larger than the error, so that a key or
- * a quantile that hovers at its line gives one line of output.
+ * a quantile that hovers at its line gives one line of output. A window with few
+ * events swings by more than that with each of them, so a fall also waits until
+ * a window has passed since the rise.
  */
 #include "watch/watch.h"
 
@@ -17,6 +19,7 @@ typedef unsigned __int128 u128;
 struct dsw_watched_key {
 	char *key;
 	char *name;
+	s64 risen_tick;
 	const struct dsw_answer_item *item; /* during an update, if listed */
 };
 
@@ -101,6 +104,13 @@ static void update_health(struct dsw_watch *watch,
 	memcpy(watch->notice, answer->notice, sizeof(watch->notice));
 }
 
+static bool may_fall(const struct dsw_answer *answer, s64 risen_tick)
+{
+	return !answer->summary.total.high ||
+	       (u64)answer->tick - risen_tick >=
+		       answer->info.params.window_ticks;
+}
+
 static bool is_under(u64 count, u64 total, u32 share_ppb)
 {
 	return (u128)count * DSW_PPB < (u128)total * share_ppb;
@@ -144,7 +154,8 @@ static void drop_fallen(struct dsw_watch *watch,
 			.count.high = answer->summary.others_high,
 		};
 
-		if (key->item && !has_fallen(answer, key->item)) {
+		if (!may_fall(answer, key->risen_tick) ||
+		    (key->item && !has_fallen(answer, key->item))) {
 			key->item = NULL;
 			watch->keys[kept++] = *key;
 			continue;
@@ -164,6 +175,7 @@ static int add_risen(struct dsw_watch *watch, const struct dsw_answer *answer,
 	struct dsw_watched_key key = {
 		.key = strdup(item->key),
 		.name = item->name ? strdup(item->name) : NULL,
+		.risen_tick = answer->tick,
 		.item = item,
 	};
 
@@ -178,7 +190,7 @@ static int add_risen(struct dsw_watch *watch, const struct dsw_answer *answer,
 	return 0;
 }
 
-/* Only listed keys are kept, so there are never more than an answer has. */
+/* A key is kept while it is listed, or for one window, which bounds them. */
 static int update_keys(struct dsw_watch *watch, const struct dsw_answer *answer)
 {
 	u32 nr_known = watch->nr_keys, nr_items = answer->summary.nr_items;
@@ -220,8 +232,10 @@ static void update_quantile(struct dsw_watch *watch,
 		     (watch->above[index] ? pair[1].high : pair[0].low) >
 			     threshold->value;
 
-	if (above == watch->above[index])
+	if (above == watch->above[index] ||
+	    (!above && !may_fall(answer, watch->risen_tick[index])))
 		return;
+	watch->risen_tick[index] = answer->tick;
 	watch->above[index] = above;
 	tell(watch, (struct dsw_change){ .kind = above ? DSW_CHANGE_ABOVE :
 							 DSW_CHANGE_BELOW,

@@ -34,6 +34,7 @@ struct dsw_watch {
 	/* Each threshold's own rank, then the one that must fall under it. */
 	u32 ranks_ppb[2 * DSW_THRESHOLDS_MAX];
 	bool above[DSW_THRESHOLDS_MAX];
+	s64 risen_tick[DSW_THRESHOLDS_MAX];
 	struct dsw_watched_key *keys; /* the frequent ones, by key */
 	u32 nr_keys;
 	u32 reasons;
