@@ -56,7 +56,7 @@ static __always_inline const struct upid *pid_at(const struct pid *pid,
 						 u32 level)
 {
 	return (void *)pid + bpf_core_field_offset(pid->numbers) +
-	       (u64)(level % PID_LEVELS) * bpf_core_type_size(struct upid);
+	       (u64)(level % PID_LEVELS) * sizeof(struct upid);
 }
 
 static __always_inline struct dentry *task_executable(struct task_struct *task)
