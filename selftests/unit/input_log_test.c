@@ -110,6 +110,9 @@ TEST(bad_headers)
 		"EINVAL: line 2: no column is named 'time' in 'ts;name'; name the right one with --time-column");
 	EXPECT_PREFIX(text_read("time,name\n1,a\n", NULL),
 		      "EINVAL: line 1: no column is named 'key'");
+	EXPECT_PREFIX(text_read("time,key\n",
+				LOG_OPTIONS(.columns = { "\033" })),
+		      "EINVAL: line 1: no column is named '\\x1b'");
 	EXPECT_PREFIX(text_read("time,key,Key\n", NULL),
 		      "EINVAL: line 1: 2 columns are named 'key'");
 	EXPECT_PREFIX(

@@ -35,11 +35,6 @@ static const char *name_of(const struct dsw_log_options *options,
 	return options->columns[column] ?: dsw_column_names[column];
 }
 
-static struct dsw_span span_of(const char *text)
-{
-	return (struct dsw_span){ text, text + strlen(text) };
-}
-
 static bool spells(struct dsw_span text, const char *name)
 {
 	return dsw_span_take(&text, name) && text.at == text.end;
@@ -56,7 +51,7 @@ static bool spells_decoded(struct dsw_span text, const char *name)
 	    dsw_span_bytes(text) >= strlen(name))
 		return false;
 	same = dsw_decoder_copy(&decoder, text, decoded) >= 0 &&
-	       spells(span_of(decoded), name);
+	       spells(dsw_span_of(decoded), name);
 	dsw_decoder_exit(&decoder);
 	return same;
 }
@@ -121,13 +116,14 @@ int dsw_header_match(struct dsw_header *header, const struct dsw_csv *csv,
 			return dsw_error(
 				-EINVAL,
 				"%u columns are named '%s'; rename all but one",
-				matches[i], name_of(options, i));
+				matches[i],
+				dsw_show(dsw_span_of(name_of(options, i))));
 		if (!matches[i] && options->columns[i])
 			return dsw_error(
 				-EINVAL,
 				"no column is named '%s' in '%s'; correct --%s-column",
-				options->columns[i], dsw_show(csv->row),
-				dsw_column_names[i]);
+				dsw_show(dsw_span_of(options->columns[i])),
+				dsw_show(csv->row), dsw_column_names[i]);
 		if (matches[i])
 			header->nr_needed = max_t(u32, header->nr_needed,
 						  header->cell[i] + 1);
@@ -206,8 +202,8 @@ static int report_miss(const struct search *search, struct dsw_csv *csv,
 	return dsw_error(
 		-EINVAL,
 		"no column is named '%s' in '%s'; name the right one with --%s-column, give --delimiter, or add a header such as 'time,key'",
-		name_of(options, search->missing), search->row.text,
-		dsw_column_names[search->missing]);
+		dsw_show(dsw_span_of(name_of(options, search->missing))),
+		search->row.text, dsw_column_names[search->missing]);
 }
 
 int dsw_header_find(struct dsw_header *header, struct dsw_csv *csv,

@@ -15,6 +15,11 @@ struct dsw_span {
 	const char *end;
 };
 
+static inline struct dsw_span dsw_span_of(const char *text)
+{
+	return (struct dsw_span){ text, text + strlen(text) };
+}
+
 static inline size_t dsw_span_bytes(struct dsw_span span)
 {
 	return span.end - span.at;

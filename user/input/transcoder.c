@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "common/error.h"
-#include "input/stream.h"
+#include "input/text.h"
 
 struct transcoder {
 	struct dsw_stream stream;
@@ -71,7 +71,7 @@ int dsw_transcoder_push(struct dsw_stream **stream, const char *encoding)
 		dsw_stream_close(&coder->stream);
 		return dsw_usage_error(
 			"unknown encoding '%s'; give --encoding a name from 'iconv -l', such as windows-1252",
-			encoding);
+			dsw_show(dsw_span_of(encoding)));
 	}
 	snprintf(coder->encoding, sizeof(coder->encoding), "%s", encoding);
 	coder->lower = *stream;

@@ -106,7 +106,7 @@ static int copy_named_zone(struct dsw_zone *zone, const char *name)
 	if (!zone_exists(path))
 		return dsw_usage_error(
 			"unknown time zone '%s'; give --timezone UTC, local, an offset such as +02:00, or a name from tzdata such as Europe/Berlin",
-			name);
+			dsw_show(dsw_span_of(name)));
 	saved = getenv("TZ");
 	if (saved) {
 		saved = strdup(saved);
@@ -128,8 +128,7 @@ int dsw_zone_init(struct dsw_zone *zone, const char *name)
 	zone->nr_periods = 1;
 	zone->recent = 0;
 	zone->periods[0].start_s = -S64_MAX;
-	if (dsw_zone_read_offset((struct dsw_span){ name, name + strlen(name) },
-				 &zone->periods[0].offset_s))
+	if (dsw_zone_read_offset(dsw_span_of(name), &zone->periods[0].offset_s))
 		return 0;
 	if (strcmp(name, "local") == 0)
 		return copy_current_zone(zone);
