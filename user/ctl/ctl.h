@@ -25,5 +25,7 @@ int dsw_exit_status(int err);
 /* Runs, follows or replays a monitor, as the options' mode says. */
 int dsw_command_open(const struct dsw_options *options,
 		     struct dsw_monitor **monitor);
+/* Closes it, after printing any warnings about the way its file was read. */
+void dsw_command_close(struct dsw_monitor *monitor);
 
 #endif /* DSW_CTL_H */

@@ -22,6 +22,20 @@ int dsw_command_open(const struct dsw_options *options,
 	return dsw_monitor_follow(options->name, monitor);
 }
 
+void dsw_command_close(struct dsw_monitor *monitor)
+{
+	const char *warning;
+
+	while (monitor && monitor->ops->warning &&
+	       (warning = monitor->ops->warning(monitor))) {
+		fflush(stdout);
+		fprintf(stderr, "%s: warning: ", program_invocation_short_name);
+		dsw_text_print_prose(stderr, warning);
+		fputc('\n', stderr);
+	}
+	dsw_monitor_close(monitor);
+}
+
 int dsw_exit_status(int err)
 {
 	if (err >= 0)

@@ -20,7 +20,7 @@ static int print_reports(const struct dsw_options *options)
 		return err;
 	err = live ? dsw_report_live(monitor, options) :
 		     dsw_report_replay(monitor, options);
-	dsw_monitor_close(monitor);
+	dsw_command_close(monitor);
 	return err;
 }
 
@@ -37,7 +37,7 @@ static int show_screen(const struct dsw_options *options)
 		err = dsw_screen_run(&monitor, options);
 	if (err == DSW_PROGRESS_LAST)
 		err = dsw_report_once(monitor, options, true);
-	dsw_monitor_close(monitor);
+	dsw_command_close(monitor);
 	return err;
 }
 

@@ -30,6 +30,8 @@ struct dsw_monitor_ops {
 	int (*answer)(struct dsw_monitor *monitor,
 		      const struct dsw_question *question,
 		      struct dsw_answer *answer);
+	/* Optional; as dsw_input_warning(). */
+	const char *(*warning)(struct dsw_monitor *monitor);
 	void (*close)(struct dsw_monitor *monitor);
 };
 

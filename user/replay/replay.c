@@ -187,6 +187,11 @@ static int replay_answer(struct dsw_monitor *monitor,
 	return name_sites(&replay->reader, answer) ?: name_keys(replay, answer);
 }
 
+static const char *replay_warning(struct dsw_monitor *monitor)
+{
+	return dsw_input_warning(replay_of(monitor)->reader.input);
+}
+
 static void replay_close(struct dsw_monitor *monitor)
 {
 	struct replay *replay = replay_of(monitor);
@@ -201,6 +206,7 @@ static void replay_close(struct dsw_monitor *monitor)
 static const struct dsw_monitor_ops replay_ops = {
 	.next = replay_next,
 	.answer = replay_answer,
+	.warning = replay_warning,
 	.close = replay_close,
 };
 

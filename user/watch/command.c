@@ -108,7 +108,7 @@ static int watch(const struct dsw_options *options)
 
 	dsw_watch_exit(&loop.watch);
 	dsw_answer_release(&loop.answer);
-	dsw_monitor_close(loop.monitor);
+	dsw_command_close(loop.monitor);
 	return err;
 }
 

@@ -1,0 +1,82 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What the user of dswctl replay sees of odd and damaged files.
+# shellcheck source=selftests/lib/test.sh
+. "$(dirname "$0")/../lib/test.sh"
+
+# words NUMBER...: as 32-bit little-endian.
+words() {
+	local word escaped
+
+	for word; do
+		printf -v escaped '\\x%02x' $((word & 255)) $((word >> 8 & 255)) \
+			$((word >> 16 & 255)) $((word >> 24 & 255))
+		printf %b "$escaped"
+	done
+}
+
+# pcapng SECONDS...: a raw IPv4 packet from 10.0.0.1 at each time.
+pcapng() {
+	local seconds
+
+	words 0x0a0d0d0a 28 0x1a2b3c4d 1 -1 -1 28
+	words 1 20 101 0 20
+	for seconds; do
+		words 6 52 0 $((seconds * 1000000 >> 32)) $((seconds * 1000000)) 20 20
+		words 0x14000045 0 0xfd40 0x0100000a 0x0200000a 52
+	done
+}
+
+# The ticks at which the window holds anything.
+busy_ticks() {
+	jq -sc 'map(select(.total.high > 0) | .tick)' <<<"$out"
+}
+
+test_a_gap_of_years_is_skipped_whatever_the_name() {
+	pcapng 1000 1700000000 >"$tmp/gap.pcap"
+	run dswctl replay "$tmp/gap.pcap" --window 2s --tick 1s --json
+	assert_status 0
+	assert_eq "$(busy_ticks)" '[1000,1001,1700000000,1700000001]'
+	assert_eq "$(wc -l <<<"$out")" 6
+	assert_contains "$out" '"10.0.0.1"'
+}
+
+test_a_cut_is_reported_after_the_results() {
+	pcapng 10 20 30 | head -c -10 | gzip >"$tmp/cut"
+	run dswctl replay - --window 2s --tick 1s --json <"$tmp/cut"
+	assert_status 1
+	assert_eq "$(busy_ticks)" '[10,11,20,21]'
+	assert_contains "$err" 'standard input: after packet 2: the capture is cut off'
+}
+
+test_a_windows_file_gives_the_clean_result_and_a_warning() {
+	local clean
+
+	printf 'time,key,value\n0.5,café,1200\n' >"$tmp/clean"
+	printf 'Report;;\r\nKey;Time;Value\r\ncaf\xe9;0,5;1.200\r\n;;\r\n' >"$tmp/saved"
+	run dswctl replay - --json <"$tmp/clean"
+	assert_eq "$err" ''
+	assert_contains "$out" '"café"'
+	clean=$out
+	run dswctl replay - --json <"$tmp/saved"
+	assert_status 0
+	assert_eq "$out" "$clean"
+	assert_contains "$err" 'dswctl: warning: standard input: line 3: the text is not UTF-8'
+}
+
+test_the_remedies_work() {
+	printf 'when,key\n01/02/1970 01:00,a\n' >"$tmp/log"
+	run dswctl replay "$tmp/log"
+	assert_status 1
+	assert_contains "$err" --time-column
+	run dswctl replay "$tmp/log" --time-column when
+	assert_status 1
+	assert_contains "$err" "$tmp/log: line 2: the time '01/02/1970 01:00'"
+	assert_contains "$err" --date-order
+	run dswctl replay "$tmp/log" --time-column when --date-order mdy \
+		--timezone +01:00 --window 2s --tick 1s --json
+	assert_status 0
+	assert_eq "$(busy_ticks)" '[86400,86401]'
+}
+
+tap_main "$@"
