@@ -48,7 +48,8 @@ install-module: module
 install-dkms:
 	find Kbuild include kmod -type f \
 		-exec install -D -m 644 {} $(DESTDIR)$(DKMSDIR)/{} ';'
-	sed 's/@VERSION@/$(VERSION)/' packaging/dkms.conf > $(DESTDIR)$(DKMSDIR)/dkms.conf
+	sed 's/#MODULE_VERSION#/$(VERSION)/' packaging/dkms.conf \
+		> $(DESTDIR)$(DKMSDIR)/dkms.conf
 
 # dpkg wants debian/ at the top and writes beside it, so it gets a copy.
 deb:

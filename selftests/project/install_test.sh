@@ -30,6 +30,7 @@ unpack_packages() {
 
 	root=$scratch/root
 	[[ ! -d $root ]] || return 0
+	mkdir "$scratch/tried" 2>/dev/null || fail "the packages did not build"
 	clone "$tmp/clone"
 	run make -C "$tmp/clone" deb
 	assert_status 0
@@ -63,7 +64,7 @@ assert_installed() {
 }
 
 test_clone_runs_and_installs() {
-	local make=(make -s -C "$tmp/clone" KDIR=/nonexistent CFLAGS=-O0 NATS=0)
+	local make=(make -s -C "$tmp/clone" KDIR=/nonexistent CFLAGS=-O0 WERROR=0 NATS=0)
 
 	clone "$tmp/clone"
 	run "${make[@]}" run ARGS="--json --window all -- $COPY"
