@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The reporting rules: BC for totals, AC for keys, and the quantile grid.
+ * The reporting rules for counts: BC for totals and AC for keys.
  *
  * What the root has been told changes only once the record is in the ring. So
  * a step that finds the ring full has done nothing, and is simply taken again.
@@ -9,7 +9,6 @@
 #define DSW_SITE_REPORT_H
 
 #include "site/keys.h"
-#include "site/values.h"
 
 static __always_inline bool dsw_report(struct dsw_site *site, u16 kind, u32 arg,
 				       u64 words)
@@ -147,104 +146,6 @@ static __always_inline bool dsw_keys_report_step(struct dsw_site *site)
 	entry->relabelled = 0;
 	dsw_entry_put(site, entry);
 	site->at.index++;
-	return false;
-}
-
-static __always_inline u64 dsw_grid_width(struct dsw_site *site)
-{
-	return dsw_cell_width(dsw_budget_of(site)->cell, site->at.above,
-			      dsw_budget_of(site)->tail);
-}
-
-/*
- * The tuned rule probes three ranks of a cell, in fortieths of its width: a
- * point is good from the first to the last, and is sent as the middle one. The
- * last leaves room for merged runs. The paper's probes only the cell's start.
- */
-static __always_inline void dsw_grid_aim(struct dsw_site *site)
-{
-	struct dsw_cursor *at = &site->at;
-	u64 fortieths = at->probe == 0 ? 1 :
-			at->probe == 1 ? 20 :
-					 dsw_budget_of(site)->point_last;
-	u64 rank = at->above;
-
-	if (!dsw_budget_of(site)->paper)
-		rank += dsw_grid_width(site) * fortieths / 40;
-	at->rank = dsw_share(site->window.values, rank) + 1;
-}
-
-static __always_inline void dsw_grid_rewind(struct dsw_site *site)
-{
-	struct dsw_cursor *at = &site->at;
-
-	at->index = at->above = at->through = at->probe = 0;
-	at->bucket = DSW_BUCKETS;
-	dsw_grid_aim(site);
-}
-
-static __always_inline bool dsw_point_report(struct dsw_site *site, u64 bucket)
-{
-	if (!dsw_report(site, DSW_RECORD_POINT, site->at.index << 16 | bucket,
-			0))
-		return false;
-	*(u16 *)dsw_at(site, grid, site->at.index) = bucket;
-	return true;
-}
-
-/* These two return true once they are done with point at.index. */
-static __always_inline bool dsw_point_tuned(struct dsw_site *site)
-{
-	struct dsw_cursor *at = &site->at;
-	u16 told = *(u16 *)dsw_at(site, grid, at->index);
-
-	if (at->probe < 2) {
-		at->found[0] = at->found[1];
-		at->found[1] = at->bucket;
-		at->probe++;
-		dsw_grid_aim(site);
-		return false;
-	}
-	return (told <= at->found[0] && told >= at->bucket) ||
-	       dsw_point_report(site, at->found[1]);
-}
-
-static __always_inline bool dsw_point_paper(struct dsw_site *site)
-{
-	struct dsw_cursor *at = &site->at;
-	u16 higher = *(u16 *)dsw_at(site, grid, at->index - 1);
-	u16 lower = *(u16 *)dsw_at(site, grid, at->index + 1);
-
-	if (at->resend)
-		return dsw_point_report(site, at->bucket);
-	if (site->has_grid && (!at->index || at->bucket <= higher) &&
-	    (at->index + 1 == dsw_budget_of(site)->nr_points ||
-	     at->bucket >= lower))
-		return true;
-	at->resend = 1;
-	dsw_grid_rewind(site);
-	return false;
-}
-
-static __always_inline bool dsw_grid_step(struct dsw_site *site)
-{
-	struct dsw_cursor *at = &site->at;
-
-	if (!dsw_plan_of(site)->has_values || !site->window.values ||
-	    at->index >= dsw_budget_of(site)->nr_points) {
-		site->has_grid = !!site->window.values;
-		at->resend = 0;
-		return true;
-	}
-	if (!dsw_values_seek_step(site))
-		return false;
-	if (dsw_budget_of(site)->paper ? dsw_point_paper(site) :
-					 dsw_point_tuned(site)) {
-		at->above += dsw_grid_width(site);
-		at->index++;
-		at->probe = 0;
-		dsw_grid_aim(site);
-	}
 	return false;
 }
 

@@ -5,7 +5,8 @@
  * Events go into the open buffer (count.h). When its tick ends, the buffer is
  * boiled down to a pane, which is added to the window's sums and taken out
  * again when it expires (keys.h, values.h). The reporting rules compare those
- * sums with what the root was last told (report.h). tick.h puts it in order.
+ * sums with what the root was last told (report.h, grid.h). tick.h puts it
+ * in order.
  *
  * Only the site's own CPU writes the open buffer, and only the ticker touches
  * anything else, so there are no locks and no atomics.
@@ -111,6 +112,9 @@ struct dsw_cursor {
 	u64 rank;
 	u64 probe;
 	u64 found[2];
+	u64 next_told; /* the first reported point that no cell has passed */
+	u64 nr_spare;
+	u64 nr_wanted;
 	u64 resend;
 
 	u32 entry;
@@ -135,6 +139,7 @@ struct dsw_site {
 	u32 reasons;
 	u32 keys_on;
 	u32 has_grid;
+	u32 grid; /* which of two lists of points; the other is the draft */
 
 	struct dsw_cursor at;
 	struct dsw_record record;

@@ -11,7 +11,7 @@
 #ifndef DSW_SITE_TICK_H
 #define DSW_SITE_TICK_H
 
-#include "site/report.h"
+#include "site/grid.h"
 
 #define DSW_STEPS_PER_RUN 4096
 
@@ -25,7 +25,8 @@ enum dsw_phase {
 	DSW_PHASE_TOTALS,
 	DSW_PHASE_STATUS,
 	DSW_PHASE_KEYS,
-	DSW_PHASE_GRID,
+	DSW_PHASE_GRID_DRAFT,
+	DSW_PHASE_GRID_SEND,
 };
 
 static __always_inline void dsw_phase_enter(struct dsw_site *site, u64 phase)
@@ -167,12 +168,16 @@ static inline long dsw_tick_step(u64 unused __maybe_unused, void *context)
 		break;
 	case DSW_PHASE_KEYS:
 		if (dsw_keys_report_step(site)) {
-			dsw_phase_enter(site, DSW_PHASE_GRID);
-			dsw_grid_rewind(site);
+			dsw_phase_enter(site, DSW_PHASE_GRID_DRAFT);
+			dsw_grid_begin(site);
 		}
 		break;
-	case DSW_PHASE_GRID:
-		if (dsw_grid_step(site))
+	case DSW_PHASE_GRID_DRAFT:
+		if (dsw_grid_draft_step(site))
+			dsw_phase_enter(site, DSW_PHASE_GRID_SEND);
+		break;
+	case DSW_PHASE_GRID_SEND:
+		if (dsw_grid_send_step(site))
 			dsw_phase_enter(site, DSW_PHASE_IDLE);
 		break;
 	default:

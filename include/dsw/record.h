@@ -18,7 +18,7 @@ enum dsw_record_kind {
 	DSW_RECORD_BOTH,
 	/* AC. word[0]: the count, or 0 for Off. Then the key and its label. */
 	DSW_RECORD_KEY,
-	/* arg: the grid point's index << 16 | its bucket. No words. */
+	/* arg: a grid point's bucket << 16 | the one it moves to. No words. */
 	DSW_RECORD_POINT,
 	/*
 	 * arg: DSW_REASON_* bits. word[0]: the sketch's error beyond its

@@ -148,14 +148,39 @@ static enum dsw_failure apply_key(struct dsw_root *root,
 	return DSW_FAILURE_NONE;
 }
 
+/* How many points of a grid, which is sorted downwards, are above @bucket. */
+static u32 points_above(const u16 *grid, u32 count, s32 bucket)
+{
+	u32 low = 0;
+
+	while (low < count) {
+		u32 middle = (low + count) / 2;
+
+		if (grid[middle] > bucket)
+			low = middle + 1;
+		else
+			count = middle;
+	}
+	return low;
+}
+
 static enum dsw_failure apply_point(struct dsw_root *root,
 				    const struct dsw_record *record)
 {
-	u32 index = record->arg >> 16, bucket = record->arg & 0xffff;
+	u16 *grid = dsw_root_grid(root, record->site);
+	u16 from = record->arg >> 16, to = record->arg & 0xffff;
+	u32 count = root->budget.nr_points;
+	u32 i = points_above(grid, count, from);
 
-	if (index >= root->budget.nr_points || bucket >= DSW_BUCKETS)
+	if (i == count || grid[i] != from || to >= DSW_BUCKETS)
 		return DSW_FAILURE_RECORD_VALUE;
-	dsw_root_grid(root, record->site)[index] = bucket;
+	if (to < from)
+		i = points_above(grid, count, from - 1) - 1;
+	for (; i && grid[i - 1] < to; i--)
+		grid[i] = grid[i - 1];
+	for (; i + 1 < count && grid[i + 1] > to; i++)
+		grid[i] = grid[i + 1];
+	grid[i] = to;
 	return DSW_FAILURE_NONE;
 }
 

@@ -76,7 +76,7 @@ static void lay_out_site(struct dsw_plan *plan)
 	plan->key_counts = place(&layout, keys, sizeof(u64));
 	plan->key_entries = place(&layout, keys, sizeof(u32));
 	plan->panes = place(&layout, plan->nr_panes, sizeof(struct dsw_pane));
-	plan->grid = place(&layout, plan->budget.nr_points, sizeof(u16));
+	plan->grid = place(&layout, 3ULL * plan->budget.nr_points, sizeof(u16));
 	plan->heads = place(&layout, round_to_power(plan->nr_entries / 4),
 			    sizeof(u32));
 	plan->buffers = place(&layout, plan->nr_buffers, lay_out_buffer(plan));
