@@ -11,7 +11,8 @@ merge_captures() {
 	mapfile -t captures < <(capinfos -T -r -E "$SHARED"/data/captures/* |
 		awk -F '\t' '$2 == "ether" { print $1 }')
 	mergecap -a -F pcap -w "$tmp/wire.pcap" "${captures[@]}"
-	tshark -n -r "$tmp/wire.pcap" -T fields -e frame.cap_len >"$tmp/sizes"
+	tshark -n -r "$tmp/wire.pcap" -T fields -e frame.cap_len >"$tmp/sizes" 2>"$tmp/log" ||
+		fail "$(<"$tmp/log")"
 }
 
 # check_hook HOOK KEY WEIGHT

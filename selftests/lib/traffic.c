@@ -80,11 +80,13 @@ int test_traffic_setup(void)
 	return fd;
 }
 
-static int open_raw(void)
+static int open_raw(const char *interface, uint16_t receive)
 {
-	struct sockaddr_ll address = { .sll_family = AF_PACKET,
-				       .sll_ifindex =
-					       (int)if_nametoindex("veth0") };
+	struct sockaddr_ll address = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(receive),
+		.sll_ifindex = (int)if_nametoindex(interface),
+	};
 	int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
 
 	if (fd < 0 || bind(fd, (struct sockaddr *)&address, sizeof(address)))
@@ -126,7 +128,7 @@ int test_send_frames(struct test_tally *tally, const char *filter)
 
 	if (dsw_pcap_filter_compile(&code, filter ?: "", DSW_LINK_ETHERNET))
 		return -1;
-	fd = open_raw();
+	fd = open_raw("veth0", 0);
 	for (size_t i = 0; done && i < test_nr_frames; i++) {
 		uint8_t bytes[TEST_FRAME_MAX];
 		size_t size = test_unhex(test_frames[i].hex, bytes);
@@ -177,6 +179,17 @@ int test_send_gso(struct test_tally *tally)
 	return test_send_segments("10.0.0.2");
 }
 
+static int send_as_guest(const void *buffer, size_t size)
+{
+	int fd = open_raw("veth0", 0), on = 1;
+
+	return finish(fd,
+		      !setsockopt(fd, SOL_PACKET, PACKET_VNET_HDR, &on,
+				  sizeof(on)) &&
+			      put(fd, buffer, size),
+		      "send a guest's GSO buffer");
+}
+
 int test_send_guest_gso(struct test_tally *tally)
 {
 	static const char flow[] =
@@ -190,7 +203,6 @@ int test_send_guest_gso(struct test_tally *tally)
 				 .gso_size = 1000,
 				 .csum_start = 14 + 40,
 				 .csum_offset = 16 } };
-	int fd = open_raw(), on = 1;
 
 	test_unhex(HEX_MACS "86dd 60000000 29240640" HEX_ADDRESSES6
 			    "0050 1388 00000001 00000001 8010 ffff 00000000"
@@ -198,19 +210,42 @@ int test_send_guest_gso(struct test_tally *tally)
 		   buffer.frame);
 	test_tally_add(tally, flow, TCP6_HEADERS + 1000, 10);
 	test_tally_add(tally, flow, TCP6_HEADERS + 500, 1);
-	return finish(fd,
-		      !setsockopt(fd, SOL_PACKET, PACKET_VNET_HDR, &on,
-				  sizeof(on)) &&
-			      put(fd, &buffer, sizeof(buffer)),
-		      "send a guest's GSO buffer");
+	return send_as_guest(&buffer, sizeof(buffer));
+}
+
+int test_send_ufo(void)
+{
+	static struct {
+		struct virtio_net_hdr header;
+		uint8_t frame[UDP_HEADERS + 3000];
+	} buffer = { .header = { .flags = VIRTIO_NET_HDR_F_NEEDS_CSUM,
+				 .gso_type = VIRTIO_NET_HDR_GSO_UDP,
+				 .hdr_len = UDP_HEADERS,
+				 .gso_size = 1480,
+				 .csum_start = 14 + 20,
+				 .csum_offset = 6 } };
+
+	test_unhex(HEX_MACS "0800 45000bd4 00000000 40110000 0a010203 0a090807"
+			    "03e8 0035 0bc0 0000",
+		   buffer.frame);
+	return send_as_guest(&buffer, sizeof(buffer));
 }
 
 int test_send_gro(struct test_tally *tally)
 {
+	char first;
+	int fd;
+
 	if (test_shell("ethtool -K veth0 tso off tx-udp-segmentation off && "
 		       "ethtool -K veth1 gro on rx-udp-gro-forwarding on"))
 		return -1;
-	return test_send_gso(tally);
+	/* Without a merged buffer, this would test nothing new. */
+	fd = open_raw("veth1", ETH_P_IP);
+	return finish(fd,
+		      fd >= 0 && !test_send_gso(tally) &&
+			      recv(fd, &first, 1, MSG_TRUNC) >
+				      UDP_HEADERS + 1000,
+		      "get a GRO buffer");
 }
 
 int test_send_tun(struct test_tally *tally, int tun_fd)
@@ -246,7 +281,7 @@ int test_send_flood(struct test_tally *tally, uint32_t one_offs, uint32_t heavy)
 	/* To a stranger's address, which spares veth1 the routing. */
 	size_t size =
 		test_unhex("020000000009 020000000001 0800" HEX_IPV4, usual);
-	int fd = open_raw();
+	int fd = open_raw("veth0", 0);
 	bool done = true;
 
 	memcpy(other, usual, size);

@@ -39,8 +39,10 @@ int test_send_jumbo(struct test_tally *tally);
 int test_send_gso(struct test_tally *tally);
 /* The same, from and to port 4000 at @to, for the caller to tally. */
 int test_send_segments(const char *to);
-/* 10,500 bytes of TCP in IPv6 as a virtual machine sends it, uncounted. */
+/* 10,500 bytes of TCP in IPv6 as a virtual machine sends it: gso_segs is 0. */
 int test_send_guest_gso(struct test_tally *tally);
+/* A UDP datagram that is left for the device to cut into fragments. */
+int test_send_ufo(void);
 /* Makes veth0 segment and veth1 merge again, then sends as test_send_gso(). */
 int test_send_gro(struct test_tally *tally);
 /* 100 packets that arrive at tun0, with addresses that mimic an EtherType. */

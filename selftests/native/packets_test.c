@@ -180,6 +180,28 @@ TEST_F(live, xdp_counts_a_frame_of_several_buffers)
 	EXPECT_TALLY();
 }
 
+TEST_F(live, a_buffer_of_unknown_segments_voids_the_guarantee)
+{
+	WATCH("-i veth0");
+	ASSERT_EQ(0, test_send_ufo());
+	EXPECT_TRUE(test_wait_text(&self->viewer, "\"guaranteed\":false"));
+}
+
+TEST_F(live, generic_xdp_owns_up_to_a_gso_buffer)
+{
+	ASSERT_EQ(
+		0,
+		test_shell(
+			"ip link add br0 address 02:00:00:00:00:02 up type bridge mcast_snooping 0 && "
+			"ip link set veth1 master br0"));
+	WATCH("-i br0 --key flow --direction in --hook xdp");
+	EXPECT_TRUE(test_wait_text(&self->viewer, "hook xdp (generic)"));
+	ASSERT_EQ(0, test_send_fragments(&self->tally));
+	EXPECT_TALLY();
+	ASSERT_EQ(0, test_send_gso(&self->tally));
+	EXPECT_TRUE(test_wait_text(&self->viewer, "\"guaranteed\":false"));
+}
+
 TEST_F(live, another_xdp_program_is_left_alone)
 {
 	ASSERT_EQ(0, test_bystander_attach(true));
