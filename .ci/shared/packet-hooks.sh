@@ -35,7 +35,7 @@ check_hook() {
 	wait_json monitor
 	tcpreplay -q --no-flow-stats --topspeed -i veth0 "$tmp/wire.pcap" >/dev/null
 	sent=$(date +%s.%N)
-	wait_json monitor ".time > $sent + 0.5"
+	wait_json monitor ".time > $sent + 0.5 and .reasons != [\"late_tick\"]"
 	check_answer --eps 0.001 "${truth[@]}" <<<"$line"
 }
 

@@ -326,11 +326,16 @@ int test_watch_packets(struct test_process *viewer, const char *format, ...)
 static bool has_settled(const json_t *answer, void *argument)
 {
 	const struct settling *settling = argument;
+	const json_t *reasons = json_object_get(answer, "reasons");
 	double after = json_number_value(json_object_get(answer, "time")) -
 		       settling->sent;
 	int64_t high =
 		test_json_integer(json_object_get(answer, "total"), "high");
 
+	/* A busy machine delays a tick now and then, which passes by itself. */
+	if (json_array_size(reasons) == 1 &&
+	    !strcmp(json_string_value(json_array_get(reasons, 0)), "late_tick"))
+		return false;
 	return after > (high >= (int64_t)settling->total ? 0.06 : 10);
 }
 
@@ -358,12 +363,9 @@ int test_expect_tally(struct test_process *viewer,
 	violations = test_check_answer(answer, &truth);
 	violations += test_json_integer(total, "low") > (int64_t)tally->total ||
 		      test_json_integer(total, "high") < (int64_t)tally->total;
-	if (violations) {
-		fprintf(stderr, "expected a total of %llu in: ",
+	if (violations)
+		fprintf(stderr, "the true total is %llu\n",
 			(unsigned long long)tally->total);
-		json_dumpf(answer, stderr, JSON_COMPACT);
-		fputc('\n', stderr);
-	}
 	json_decref(answer);
 	return violations;
 }

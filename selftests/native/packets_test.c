@@ -184,7 +184,7 @@ TEST_F(live, a_buffer_of_unknown_segments_voids_the_guarantee)
 {
 	WATCH("-i veth0");
 	ASSERT_EQ(0, test_send_ufo());
-	EXPECT_TRUE(test_wait_text(&self->viewer, "\"guaranteed\":false"));
+	EXPECT_TRUE(test_wait_text(&self->viewer, "\"skipped\""));
 }
 
 TEST_F(live, generic_xdp_owns_up_to_a_gso_buffer)
@@ -199,7 +199,7 @@ TEST_F(live, generic_xdp_owns_up_to_a_gso_buffer)
 	ASSERT_EQ(0, test_send_fragments(&self->tally));
 	EXPECT_TALLY();
 	ASSERT_EQ(0, test_send_gso(&self->tally));
-	EXPECT_TRUE(test_wait_text(&self->viewer, "\"guaranteed\":false"));
+	EXPECT_TRUE(test_wait_text(&self->viewer, "\"skipped\""));
 }
 
 TEST_F(live, another_xdp_program_is_left_alone)
