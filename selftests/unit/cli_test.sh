@@ -111,4 +111,16 @@ test_a_closed_pipe_ends_a_replay_quietly() {
 	assert_json "$out" '.tick == 0'
 }
 
+# The input never ends and never leaves its first tick.
+test_a_long_replay_shows_progress_on_a_terminal() {
+	local tmux=(tmux -S "$tmp/tmux" -f /dev/null)
+
+	"${tmux[@]}" new-session -d \
+		"{ echo time,key; while sleep 0.1; do yes 1,a | head -n 20000; done; } |
+		$(type -P dswctl) replay - --json >$tmp/out"
+	defer "${tmux[@]}" kill-server
+	wait_until sh -c "${tmux[*]} capture-pane -p | grep -q 'B read, .*B/s'"
+	assert_eq "$(<"$tmp/out")" ''
+}
+
 tap_main "$@"

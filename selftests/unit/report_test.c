@@ -69,7 +69,8 @@ static int give_answer(struct dsw_monitor *monitor,
 	return 0;
 }
 
-static const struct dsw_monitor_ops ops = { next_tick, give_answer };
+static const struct dsw_monitor_ops ops = { .next = next_tick,
+					    .answer = give_answer };
 
 FIXTURE_SETUP(report)
 {

@@ -43,6 +43,9 @@ struct dsw_monitor {
 	/* A replay's place in its file; the size is 0 if unknown. */
 	u64 input_done;
 	u64 input_size;
+	/* If set, is told that place now and then, since a tick can be long. */
+	void (*on_input)(void *context, u64 done, u64 size);
+	void *input_context;
 	/* COMMAND's wait status, from DSW_PROGRESS_LAST on. */
 	int command_status;
 };

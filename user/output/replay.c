@@ -117,6 +117,11 @@ static int finish(struct replay *replay, int fault)
 	return err ?: dsw_output_flush() ?: fault;
 }
 
+static void show_place(void *bar, u64 done, u64 size)
+{
+	dsw_progress_update(bar, done, size);
+}
+
 int dsw_report_replay(struct dsw_monitor *monitor,
 		      const struct dsw_options *options)
 {
@@ -126,18 +131,20 @@ int dsw_report_replay(struct dsw_monitor *monitor,
 
 	replay.stride = choose_stride(&replay);
 	dsw_progress_init(&replay.bar);
+	monitor->on_input = show_place;
+	monitor->input_context = &replay.bar;
 	while (!err) {
 		progress = dsw_monitor_next(monitor);
 		if (progress < 0 || progress == DSW_PROGRESS_END)
 			break;
 		if (progress != DSW_PROGRESS_NONE)
 			err = take_tick(&replay);
-		dsw_progress_update(&replay.bar, monitor->input_done,
-				    monitor->input_size);
 	}
 	if (err >= 0)
 		err = finish(&replay, min_t(int, progress, 0));
 	dsw_progress_clear(&replay.bar);
+	monitor->on_input = NULL;
+	monitor->input_context = NULL;
 	dsw_answer_release(&replay.answer);
 	return err;
 }

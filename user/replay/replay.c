@@ -15,6 +15,7 @@
 #define BPF_PIPE_SITES 64
 /* The whole stream's answer stands still in a gap; this much of it is shown. */
 #define IDLE_TICKS_MAX 3600
+#define EVENTS_PER_NOTE 4096
 
 struct replay {
 	struct dsw_monitor monitor;
@@ -34,6 +35,7 @@ struct replay {
 	bool started;
 	u64 late;
 	u64 late_shown;
+	u32 nr_fed;
 };
 
 static struct replay *replay_of(struct dsw_monitor *monitor)
@@ -77,6 +79,17 @@ static int feed(struct replay *replay)
 	return err ?: engine->ops->feed(engine, &feed);
 }
 
+static void note_place(struct replay *replay)
+{
+	struct dsw_monitor *monitor = &replay->monitor;
+
+	dsw_input_progress(replay->reader.input, &monitor->input_done,
+			   &monitor->input_size);
+	if (monitor->on_input)
+		monitor->on_input(monitor->input_context, monitor->input_done,
+				  monitor->input_size);
+}
+
 /* Feeds the open tick, and leaves the first event of a later one in hand. */
 static void fill_tick(struct replay *replay)
 {
@@ -94,6 +107,8 @@ static void fill_tick(struct replay *replay)
 		if (reader->clock > replay->tick)
 			return;
 		got = feed(replay) ?: 1;
+		if (++replay->nr_fed % EVENTS_PER_NOTE == 0)
+			note_place(replay);
 	}
 	replay->at_end = true;
 	replay->fault = got;
@@ -110,8 +125,7 @@ static int replay_next(struct dsw_monitor *monitor)
 
 	if (!replay->at_end)
 		fill_tick(replay);
-	dsw_input_progress(replay->reader.input, &monitor->input_done,
-			   &monitor->input_size);
+	note_place(replay);
 
 	/* Events that were too late get a tick of their own if none is left. */
 	if (!replay->owed && replay->late == replay->late_shown) {
