@@ -19,6 +19,29 @@ test_odd_returns_count_once() {
 	check_odd_returns -L
 }
 
+is_in_state() {
+	[[ $(<"/proc/$1/stat") == *") $2 "* ]]
+}
+
+# A stop interrupts the sleep, which then goes on as restart_syscall.
+test_restart() {
+	local pid
+
+	start sleeper make_calls pid="$tmp/pid" sleep=600000
+	pid=${pid_of[sleeper]}
+	wait_until test -s "$tmp/pid"
+	wait_until is_in_state "$pid" S
+	watch viewer --window all --key syscall,errno --pid "$pid"
+	kill -STOP "$pid"
+	wait_until is_in_state "$pid" T
+	kill -CONT "$pid"
+	wait_until is_in_state "$pid" S
+	stop sleeper
+	await viewer clock_nanosleep,ERESTART_RESTARTBLOCK=1 \
+		restart_syscall,ERESTART_RESTARTBLOCK=1
+	stop viewer
+}
+
 test_errors() {
 	check_errors
 }
@@ -44,7 +67,7 @@ test_pid_namespaces() {
 }
 
 test_two_busy_threads() {
-	check_two_busy_threads
+	check_two_busy_threads user
 }
 
 # More at once than the 10,240 entries that such tools usually allow.

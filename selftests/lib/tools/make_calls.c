@@ -199,23 +199,16 @@ static void step_jumps(const char *count)
 			raise(SIGUSR1);
 }
 
-/* Each child forks the next, so the last is a remote descendant. */
 static void step_exits(const char *count)
 {
-	pid_t first = getpid();
-
 	for (long i = number(count); i > 0; i--) {
 		pid_t child = fork();
 
-		if (child < 0)
+		if (!child)
+			_exit(0);
+		if (child < 0 || waitpid(child, NULL, 0) < 0)
 			err(1, "fork");
-		if (child) {
-			waitpid(child, NULL, 0);
-			break;
-		}
 	}
-	if (getpid() != first)
-		_exit(0);
 }
 
 /* The child takes the remaining steps. */
