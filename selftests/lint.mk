@@ -20,7 +20,9 @@ LINT_PYTHON := $(call scripts,.py,python)
 # The module's own files are for sparse; kmod/root/ is also user code.
 LINT_TIDY := $(filter-out $(wildcard kmod/*.c),$(filter %.c,$(LINTED)))
 LINT_MODULES := $(if $(filter $(wildcard kmod/*.c),$(LINTED)),$(LINT_KERNELS:%=lint-module-%))
-TIDY := clang-tidy --quiet --config-file=.clang-tidy
+# The analyzer takes it that no system function frees what a skeleton hands it.
+TIDY := clang-tidy --quiet --config-file=.clang-tidy \
+	--extra-arg=--no-system-header-prefix=bpf/
 # The harness's macros multiply the paths through a test, and its statements.
 TIDY_TESTS := --checks=-readability-function-size,-bugprone-suspicious-semicolon \
 	--extra-arg=-Xclang --extra-arg=-analyzer-config \
