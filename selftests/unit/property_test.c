@@ -4,6 +4,7 @@
  * every tick. DSW_TEST_SEEDS=N tries more random settings than the usual few.
  */
 #include "exact.h"
+#include "random.h"
 #include "replay/engine.h"
 #include "test.h"
 
@@ -21,7 +22,7 @@ struct trial {
 
 	struct dsw_engine *engine;
 	struct test_exact exact;
-	u64 random;
+	uint64_t random;
 	u64 tick;
 
 	int violations;
@@ -31,17 +32,12 @@ struct trial {
 
 static u64 draw(struct trial *trial, u64 limit)
 {
-	u64 x = trial->random += 0x9e3779b97f4a7c15ULL;
-
-	x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9ULL;
-	x = (x ^ x >> 27) * 0x94d049bb133111ebULL;
-	return (x ^ x >> 31) % limit;
+	return test_draw(&trial->random, limit);
 }
 
-/* Each power of two below 2^@bits is as likely as the next. */
 static u64 draw_skewed(struct trial *trial, u32 bits)
 {
-	return draw(trial, 2ULL << draw(trial, bits));
+	return test_draw_skewed(&trial->random, bits);
 }
 
 static void skewed(struct trial *trial, struct test_event *event)
@@ -292,15 +288,16 @@ TEST(a_total_past_2_to_the_64_is_flagged_until_it_expires)
 	struct test_event event = { .weight = 1ULL << 63 };
 
 	for (int place = 0; place < 3; place++) {
-		struct trial trial = { .exact.quiet = true };
+		struct trial trial = {};
 
 		set_defaults(&trial);
 		open_trial(&trial);
+		/* The exact count has 64 bits too, so is not consulted. */
+		trial.exact.quiet = true;
 		feed(&trial, 0, 0, &event);
 		if (place == 1)
 			end_tick(&trial);
 		feed(&trial, place == 2, 0, &event);
-		trial.exact.quiet = true;
 		end_tick(&trial);
 		EXPECT_EQ(DSW_REASON_OVERFLOW, trial.last.reasons);
 		EXPECT_EQ(U64_MAX, trial.last.total.high);

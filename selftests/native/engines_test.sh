@@ -1,0 +1,34 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# One source, built as native C and as BPF, gives one answer.
+# shellcheck source=selftests/lib/test.sh
+. "$(dirname "$0")/../lib/test.sh"
+# shellcheck source=selftests/lib/engines.sh
+. "$SUITE/lib/engines.sh"
+
+test_every_protocol_and_window() {
+	make_log 30000 2000 5 '' >"$tmp/log.csv"
+	check_engines_agree user
+	check_engines_agree user --tail --eps 0.001 -w 4s --tick 1s
+	check_engines_agree user --protocol paper --tardiness 500ms
+	check_engines_agree user --protocol simple -w 1s --value none
+	check_engines_agree user -w all
+	check_engines_agree user -w 4000ev
+}
+
+# Enough of them that the dictionary is swept while BPF sites hold them.
+test_long_keys() {
+	make_log 100000 5000 3 /a/path/that/does/not/fit/in/a/key/ >"$tmp/log.csv"
+	check_engines_agree user -w 4s
+}
+
+test_a_pipe_has_room_for_a_stated_number_of_sites() {
+	make_log 1000 1000 3 '' >"$tmp/log.csv"
+	run dswctl replay - --engine bpf --sites 2 --json <"$tmp/log.csv"
+	assert_status 1
+	assert_contains "$err" 'more than 2 sites; raise --sites'
+	run dswctl replay - --engine bpf --sites 3 --json <"$tmp/log.csv"
+	assert_status 0
+}
+
+tap_main "$@"
