@@ -56,10 +56,10 @@ test_a_window_of_events_holds_the_last_ones() {
 test_arrivals_must_be_in_order_and_after_their_events() {
 	replay 'time,arrival,key 1,5,a 1,2,a'
 	assert_status 1
-	assert_contains "$err" 'log.csv:3: the row arrives before the one above'
+	assert_contains "$err" 'log.csv: line 3: the row arrives before the one above'
 	replay 'time,arrival,key 9,2,a'
 	assert_status 1
-	assert_contains "$err" 'log.csv:2: the event arrives before its time'
+	assert_contains "$err" 'log.csv: line 2: the event arrives before its time'
 }
 
 test_weights_rank_keys_and_quantiles_count_events() {

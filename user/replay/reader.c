@@ -138,12 +138,12 @@ static int place_in_time(struct dsw_reader *reader)
 	if (arrival < tick)
 		return dsw_error(
 			-EINVAL,
-			"%s:%llu: the event arrives before its time; correct the clocks, or leave out the arrival column",
+			"%s: line %llu: the event arrives before its time; correct the clocks, or leave out the arrival column",
 			file_name(reader), row->position);
 	if (!first && arrival < reader->clock)
 		return dsw_error(
 			-EINVAL,
-			"%s:%llu: the row arrives before the one above it; sort the rows by arrival",
+			"%s: line %llu: the row arrives before the one above it; sort the rows by arrival",
 			file_name(reader), row->position);
 	reader->clock = arrival;
 	if (reader->info.params.window_ticks)
@@ -202,7 +202,7 @@ int dsw_reader_site(struct dsw_reader *reader)
 		if (reader->nr_sites == reader->max_sites)
 			return dsw_error(
 				-E2BIG,
-				"%s:%llu: the log has more than %u sites; raise --sites, up to %d, or choose another --site-column",
+				"%s: line %llu: the log has more than %u sites; raise --sites, up to %d, or choose another --site-column",
 				file_name(reader), reader->row.position,
 				reader->max_sites, DSW_SITES_MAX);
 		reader->site_names[reader->nr_sites++] = word->text;
