@@ -22,7 +22,7 @@ LINT_TIDY := $(filter-out $(wildcard kmod/*.c),$(filter %.c,$(LINTED)))
 LINT_MODULES := $(if $(filter $(wildcard kmod/*.c),$(LINTED)),$(LINT_KERNELS:%=lint-module-%))
 # The analyzer takes it that no system function frees what a skeleton hands it.
 TIDY := clang-tidy --quiet --config-file=.clang-tidy \
-	--extra-arg=--no-system-header-prefix=bpf/
+	--extra-arg=--no-system-header-prefix=bpf/libbpf.h
 # The harness's macros multiply the paths through a test, and its statements.
 TIDY_TESTS := --checks=-readability-function-size,-bugprone-suspicious-semicolon \
 	--extra-arg=-Xclang --extra-arg=-analyzer-config \
