@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/error.h"
+#include "common/signals.h"
 
 /* One read, small enough to stay in the cache. */
 #define CHUNK_BYTES (128UL << 10)
@@ -111,15 +112,17 @@ static ssize_t file_produce(struct dsw_stream *stream, u8 *to, size_t room)
 {
 	struct file *file = container_of(stream, struct file, stream);
 	struct pollfd readable = { .fd = file->fd, .events = POLLIN };
-	ssize_t got;
+	ssize_t got = -1;
 
-	while ((got = read(file->fd, to, room)) < 0) {
+	while (!dsw_signals_quit() && (got = read(file->fd, to, room)) < 0) {
 		/* Whoever shares standard input may have made it non-blocking. */
 		if (errno == EAGAIN)
 			poll(&readable, 1, -1);
 		else if (errno != EINTR)
 			return dsw_error(-errno, "%s", strerror(errno));
 	}
+	if (got < 0)
+		return dsw_error(-EINTR, "interrupted by a signal");
 	file->read_bytes += got;
 	return got;
 }

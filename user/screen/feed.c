@@ -292,7 +292,7 @@ int dsw_feed_set_phi(struct dsw_feed *feed, u32 phi_ppb)
 
 static void exchange(struct dsw_feed *feed, struct dsw_monitor *monitor)
 {
-	dsw_stepper_interrupt(&feed->stepper);
+	dsw_stepper_discard(&feed->stepper);
 	dsw_monitor_close(*feed->monitor);
 	*feed->monitor = monitor;
 	begin(feed);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/eventfd.h>
@@ -6,6 +7,8 @@
 
 #include "common/error.h"
 #include "screen/stepper.h"
+
+#define REPEAT_MS 10
 
 int dsw_stepper_init(struct dsw_stepper *stepper)
 {
@@ -43,8 +46,9 @@ int dsw_stepper_ask(struct dsw_stepper *stepper, struct dsw_monitor *monitor,
 	stepper->nr_asked = nr_ticks;
 	stepper->nr_done = 0;
 
-	/* Keep signals from cutting a read short, but let a crash be handled. */
+	/* The thread takes only its own crashes and the request to quit. */
 	sigfillset(&stops);
+	sigdelset(&stops, SIGINT);
 	sigdelset(&stops, SIGSEGV);
 	sigdelset(&stops, SIGBUS);
 	sigdelset(&stops, SIGFPE);
@@ -76,18 +80,23 @@ int dsw_stepper_collect(struct dsw_stepper *stepper)
 	return stepper->progress;
 }
 
-void dsw_stepper_interrupt(struct dsw_stepper *stepper)
+void dsw_stepper_discard(struct dsw_stepper *stepper)
 {
-	if (!stepper->busy)
-		return;
-	/* It takes effect in a system call, as a rule the input's read(). */
-	pthread_cancel(stepper->thread);
-	join(stepper);
+	if (stepper->busy)
+		join(stepper);
 }
 
 void dsw_stepper_exit(struct dsw_stepper *stepper)
 {
-	dsw_stepper_interrupt(stepper);
+	struct pollfd done = { .fd = stepper->fd, .events = POLLIN };
+
+	/*
+	 * A request to quit ends the input. It is repeated, because it can land
+	 * just before the read() that it was meant to interrupt.
+	 */
+	while (stepper->busy && poll(&done, 1, REPEAT_MS) <= 0)
+		pthread_kill(stepper->thread, SIGINT);
+	dsw_stepper_discard(stepper);
 	if (stepper->fd >= 0)
 		close(stepper->fd);
 }

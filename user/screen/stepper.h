@@ -28,8 +28,9 @@ int dsw_stepper_ask(struct dsw_stepper *stepper, struct dsw_monitor *monitor,
 		    u32 nr_ticks);
 /* Returns what the last dsw_monitor_next() did. */
 int dsw_stepper_collect(struct dsw_stepper *stepper);
-/* A monitor that was interrupted is good only for closing. */
-void dsw_stepper_interrupt(struct dsw_stepper *stepper);
+/* Waits for the ticks under way, so only for a file. */
+void dsw_stepper_discard(struct dsw_stepper *stepper);
+/* Interrupts them, which needs dsw_signals_init() and ends the input. */
 void dsw_stepper_exit(struct dsw_stepper *stepper);
 
 #endif /* DSW_SCREEN_STEPPER_H */
