@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The live packet source: chooses a hook, loads its program and attaches it. */
+#include <bpf/libbpf.h>
 #include <unistd.h>
 
 #include "common/error.h"
@@ -197,27 +198,23 @@ static int use_hook(struct job *job, enum dsw_hook hook)
  * XDP is never chosen: it cannot see offloaded tags or count a GSO buffer, and
  * attaching may reset the link, changes offloads and locks out other programs.
  */
-static int use_best_hook(struct job *job)
+static enum dsw_hook best_hook(const struct job *job)
 {
-	if (!job->interfaces.all && !dsw_tcx_probe() &&
-	    !use_hook(job, DSW_HOOK_TC))
-		return 0;
-	dsw_error_clear();
-	return use_hook(job, DSW_HOOK_SOCKET);
+	return job->interfaces.all || dsw_tcx_probe() ? DSW_HOOK_SOCKET :
+							DSW_HOOK_TC;
 }
 
-static int use_asked_hook(struct job *job, enum dsw_hook hook)
+static int prepare(struct job *job, const struct dsw_options *options)
 {
-	switch (hook) {
-	case DSW_HOOK_XDP:
-		return check_xdp(job) ?: use_hook(job, hook);
-	case DSW_HOOK_TC:
-		return check_tc(job) ?: use_hook(job, hook);
-	case DSW_HOOK_SOCKET:
-		return use_hook(job, hook);
-	default:
-		return use_best_hook(job);
-	}
+	int err = compile_filter(job);
+
+	if (!err)
+		err = dsw_interfaces_find(&options->packets, &job->interfaces);
+	if (!err && options->source.hook == DSW_HOOK_XDP)
+		err = check_xdp(job);
+	if (!err && options->source.hook == DSW_HOOK_TC)
+		err = check_tc(job);
+	return err;
 }
 
 static const char *hook_text(const struct job *job)
@@ -239,15 +236,21 @@ static int attach(const struct dsw_options *options, pid_t child __maybe_unused,
 		.source = &sites->info.source,
 		.expression = options->packets.filter,
 	};
-	int err = compile_filter(&job);
+	enum dsw_hook asked = options->source.hook;
+	int err = prepare(&job, options);
 
-	if (!err)
-		err = dsw_interfaces_find(&options->packets, &job.interfaces);
-	if (!err)
-		err = use_asked_hook(&job, options->source.hook);
-	if (!err)
+	if (!err) {
+		enum dsw_hook hook = asked ?: best_hook(&job);
+
+		err = use_hook(&job, hook);
+		if (err && asked == DSW_HOOK_AUTO && hook == DSW_HOOK_TC)
+			err = use_hook(&job, DSW_HOOK_SOCKET);
+	}
+	if (!err) {
+		dsw_error_clear();
 		dsw_scope_record(job.source, &job.interfaces, hook_text(&job),
 				 job.expression);
+	}
 	dsw_pcap_filter_release(&job.filter);
 	return err;
 }
