@@ -30,7 +30,6 @@ DEFINES := -D_GNU_SOURCE -DDSW_VERSION='"$(VERSION)"'
 LIBS := -Wl,--as-needed -lbpf -lpcap -lz -lncursesw -ltinfo -lmicrohttpd -lm
 ifeq ($(NATS),1)
 DEFINES += -DDSW_HAVE_NATS
-LIBS += -lnats
 endif
 ALL_CFLAGS = -std=gnu11 $(DEFINES) -pthread -fno-strict-aliasing $(WARNINGS) \
 	$(INCLUDES) $(CPPFLAGS) $(CFLAGS)

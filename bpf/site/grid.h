@@ -42,7 +42,7 @@ static __always_inline void dsw_grid_aim(struct dsw_site *site)
 	u64 rank = at->above, fortieths = dsw_budget_of(site)->point_last;
 
 	if (at->probe < 2)
-		fortieths = at->probe ? 20 : 1;
+		fortieths = at->probe ? 20 : dsw_budget_of(site)->point_first;
 	if (!dsw_budget_of(site)->paper)
 		rank += dsw_grid_width(site) * fortieths / 40;
 	at->rank = dsw_share(site->window.values, rank) + 1;

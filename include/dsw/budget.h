@@ -19,7 +19,8 @@ struct dsw_budget {
 	u64 key_sketch; /* the sketch's error may reach this */
 	u64 key_cut; /* a closed pane forgets keys this small */
 	u64 cell; /* the ranks that a grid point stands for */
-	u64 point_last; /* a point is good to this many 40ths of its cell */
+	u64 point_first; /* a point is good from this many 40ths of its cell */
+	u64 point_last; /* to this many */
 	u64 value_cut; /* a closed pane merges runs of values this light */
 	u32 ladder_bits;
 	u32 nr_points;

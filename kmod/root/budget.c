@@ -41,6 +41,7 @@ int dsw_budget_init(struct dsw_budget *budget, const struct dsw_params *params)
 		budget->key_sketch = budget->key_slack - budget->key_off;
 		budget->key_cut = eps / 4;
 		budget->cell = eps;
+		budget->point_first = 1;
 		budget->point_last = 34;
 		budget->value_cut = eps / 8;
 	}

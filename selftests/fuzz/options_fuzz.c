@@ -76,6 +76,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	parse(&dsw_start_command, argc, argv);
 	parse(&dsw_count_command, argc, argv);
 	parse(&dsw_replay_command, argc, argv);
+	parse(&dsw_publish_command, argc, argv);
 	free(line);
 	return 0;
 }

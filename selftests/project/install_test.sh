@@ -73,11 +73,13 @@ test_clone_runs_and_installs() {
 	assert_eq "$(git -C "$tmp/clone" status --porcelain)" ''
 	rm -r "$tmp/clone"
 	assert_installed "$tmp/prefix"
-	assert_lacks "$(ldd "$tmp/prefix/bin/dswctl")" libnats
+	run "$tmp/prefix/bin/dswctl" show edge --fleet nats://127.0.0.1
+	assert_status 1
+	assert_contains "$err" 'this build is without it'
 
 	cd "$tmp/prefix/lib/systemd/system"
 	MANPATH=$tmp/prefix/share/man run systemd-analyze verify \
-		./dsw-exporter.service ./dsw-monitor@.service
+		./dsw-exporter.service ./dsw-monitor@.service ./dsw-publish@.service
 	assert_status 0
 	assert_lacks "$err" dsw-
 }

@@ -19,6 +19,7 @@ static int next(struct dsw_monitor *monitor)
 
 static void make_hosts(struct dsw_answer *answer)
 {
+	answer->of_fleet = true;
 	answer->nr_sites = NR_HOSTS;
 	answer->sites = calloc(NR_HOSTS, sizeof(*answer->sites));
 	for (int i = 0; i < NR_HOSTS; i++) {

@@ -15,6 +15,7 @@ extern const struct dsw_command dsw_count_command;
 extern const struct dsw_command dsw_replay_command;
 extern const struct dsw_command dsw_watch_command;
 extern const struct dsw_command dsw_serve_command;
+extern const struct dsw_command dsw_publish_command;
 extern const struct dsw_command dsw_check_command;
 
 /* Parses, runs and prints any error. Returns the exit status. */

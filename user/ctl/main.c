@@ -7,6 +7,7 @@
 #include "common/signals.h"
 #include "common/text.h"
 #include "ctl/ctl.h"
+#include "fleet/view.h"
 #include "output/output.h"
 #include "source/syscalls/names.h"
 
@@ -19,6 +20,8 @@ int dsw_command_open(const struct dsw_options *options,
 		return dsw_monitor_replay(options, monitor);
 	if (options->mode == DSW_MODE_RUN)
 		return dsw_monitor_run(options, monitor);
+	if (options->fleet.url)
+		return dsw_fleet_view(options, monitor);
 	return dsw_monitor_follow(options->name, monitor);
 }
 

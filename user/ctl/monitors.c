@@ -6,6 +6,7 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "ctl/ctl.h"
+#include "fleet/view.h"
 #include "output/loop.h"
 #include "output/output.h"
 
@@ -114,7 +115,10 @@ static int show(const struct dsw_options *options)
 
 	if (err)
 		return err;
-	err = dsw_report_once(monitor, options, false);
+	if (options->fleet.url)
+		err = dsw_fleet_view_await(monitor, 0);
+	if (!err)
+		err = dsw_report_once(monitor, options, false);
 	dsw_monitor_close(monitor);
 	return err;
 }
@@ -178,7 +182,7 @@ const struct dsw_command dsw_show_command = {
 	.summary = "Print a monitor's newest answer.",
 	.examples = "  dswctl show edge --phi 5% --quantiles p50,p99\n",
 	.operands = DSW_TAKES_NAME,
-	.groups = DSW_GROUP_PHI | DSW_GROUPS_REPORT,
+	.groups = DSW_GROUP_PHI | DSW_GROUPS_REPORT | DSW_GROUP_FLEET,
 	.run = show,
 };
 

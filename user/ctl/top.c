@@ -54,7 +54,7 @@ static int top(const struct dsw_options *options)
 const struct dsw_command dsw_top_command = {
 	.name = "dswtop",
 	.usage = "[syscalls|packets] [OPTION...] [-- COMMAND...]\n"
-		 "--monitor NAME [OPTION...]\n"
+		 "--monitor NAME [--fleet URL] [OPTION...]\n"
 		 "--replay FILE [OPTION...]",
 	.summary =
 		"Show the busiest keys and the quantiles of a sliding window, with bounds.\n"
@@ -71,7 +71,7 @@ const struct dsw_command dsw_top_command = {
 		    DSW_MAY_TAKE_COMMAND,
 	.groups = DSW_GROUP_VIEW | DSW_GROUPS_LIVE | DSW_GROUP_ROOT |
 		  DSW_GROUP_REPLAY | DSW_GROUPS_REPORT | DSW_GROUP_PACE |
-		  DSW_GROUP_DURATION,
+		  DSW_GROUP_DURATION | DSW_GROUPS_FLEET_VIEW,
 	.run = top,
 };
 

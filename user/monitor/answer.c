@@ -29,6 +29,15 @@ void dsw_answer_release(struct dsw_answer *answer)
 	*answer = (struct dsw_answer){};
 }
 
+u32 dsw_answer_sites_counted(const struct dsw_answer *answer)
+{
+	u32 count = answer->nr_sites;
+
+	for (u32 i = 0; answer->of_fleet && i < answer->nr_sites; i++)
+		count -= !answer->sites[i].counted;
+	return count;
+}
+
 static void view_free(struct dsw_view *view)
 {
 	free(view->items);

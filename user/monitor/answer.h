@@ -23,6 +23,19 @@ struct dsw_answer_site {
 	char *name; /* a CPU's number, a log's label or a host */
 	char *state; /* why a host is stale or left out; else NULL */
 	struct dsw_site_info info;
+	/* The rest is only for a host. */
+	const char *status; /* "ok", "stale", "left-out" or "left" */
+	bool counted; /* its last known counts are in the answer */
+	s64 tick; /* that its window ends with, on its own clock */
+};
+
+/* What a fleet's viewer has had from the network, since the start. */
+struct dsw_fleet_messages {
+	u64 received;
+	u64 malformed;
+	u64 lost;
+	u64 duplicate;
+	u64 refused; /* from hosts beyond the limit */
 };
 
 struct dsw_answer {
@@ -48,8 +61,13 @@ struct dsw_answer {
 	u32 nr_quantiles; /* 0 while the window has no values */
 	struct dsw_answer_site *sites;
 	u32 nr_sites;
+
+	bool of_fleet; /* the sites are hosts */
+	struct dsw_fleet_messages messages;
 };
 
+/* Those of its sites whose counts are in it. */
+u32 dsw_answer_sites_counted(const struct dsw_answer *answer);
 /* Frees what @answer points to and zeroes it. */
 void dsw_answer_release(struct dsw_answer *answer);
 

@@ -26,6 +26,9 @@ enum dsw_group {
 	DSW_GROUP_JSON = 1 << 14,
 	DSW_GROUP_WATCH = 1 << 15,
 	DSW_GROUP_SERVE = 1 << 16,
+	DSW_GROUP_FLEET = 1 << 17, /* --fleet, and access to it */
+	DSW_GROUP_FORGET = 1 << 18,
+	DSW_GROUP_PUBLISH = 1 << 19,
 };
 
 /* For starting a live monitor, and for printing whole reports. */
@@ -34,6 +37,7 @@ enum dsw_group {
 	 DSW_GROUP_FILTER | DSW_GROUP_PHI)
 #define DSW_GROUPS_REPORT \
 	(DSW_GROUP_QUANTILES | DSW_GROUP_TOP | DSW_GROUP_TEXT | DSW_GROUP_JSON)
+#define DSW_GROUPS_FLEET_VIEW (DSW_GROUP_FLEET | DSW_GROUP_FORGET)
 
 /* Operands, in the order in which they come. */
 enum dsw_operand {

@@ -160,7 +160,7 @@ int dsw_finish_options(struct dsw_parser *parser)
 	options->has_interval = dsw_option_given(parser, "interval");
 	options->has_top = dsw_option_given(parser, "top");
 
-	err = check_exclusions(parser);
+	err = check_exclusions(parser) ?: dsw_finish_fleet(parser);
 	if (!err && options->mode != DSW_MODE_FOLLOW)
 		err = finish_monitor(parser);
 	if (!err && !dsw_option_given(parser, "listen"))

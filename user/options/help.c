@@ -10,6 +10,10 @@ static const char *heading_of(enum dsw_group group)
 	switch (group) {
 	case DSW_GROUP_VIEW:
 		return "Instead of a new monitor";
+	case DSW_GROUP_FLEET:
+	case DSW_GROUP_FORGET:
+	case DSW_GROUP_PUBLISH:
+		return "Fleet";
 	case DSW_GROUP_SKETCH:
 	case DSW_GROUP_ROOT:
 		return "What to count";

@@ -13,6 +13,8 @@
 #define DSW_INTERFACE_NAME_SIZE 128 /* an alternative name's */
 #define DSW_DEFAULT_TOP 20
 #define DSW_THRESHOLDS_MAX 64
+#define DSW_FLEET_SERVERS_MAX 16
+#define DSW_FLEET_URLS_SIZE 4096
 #define DSW_DEFAULT_LISTEN "127.0.0.1:9779"
 
 /* Where the answers come from. */
@@ -57,6 +59,18 @@ struct dsw_replay_options {
 	u32 max_sites; /* --sites; 0 if not given */
 };
 
+struct dsw_fleet_options {
+	const char *url; /* one or more, with commas; NULL for no fleet */
+	const char *creds_path;
+	const char *ca_path;
+	const char *cert_path;
+	const char *key_path;
+	const char *host; /* NULL is this machine's name */
+	u64 forget_ns;
+	bool has_until;
+	u64 until_ns;
+};
+
 struct dsw_threshold {
 	u32 phi_ppb;
 	enum dsw_unit unit; /* as it was written; a bare number has NUMBER */
@@ -77,6 +91,7 @@ struct dsw_options {
 	struct dsw_syscall_options syscalls;
 	struct dsw_packet_options packets;
 	struct dsw_replay_options replay;
+	struct dsw_fleet_options fleet;
 
 	const char *name; /* of a monitor in the module, or NULL */
 	const char *key; /* the operand of dswctl count */

@@ -180,8 +180,9 @@ static int set_operands(struct dsw_parser *parser, struct words *words)
 	const char *source = NULL, *extra;
 	int err = 0;
 
-	/* --monitor and --replay stand in for the name. */
-	if (!options->name && !options->replay.path)
+	/* --monitor stands in for the name, and so does a replay that needs none. */
+	if (!options->name &&
+	    (!options->replay.path || (command->groups & DSW_GROUP_PUBLISH)))
 		err = need_operand(command, words, DSW_TAKES_NAME,
 				   "the monitor's name", &options->name);
 	if (!err && options->name)

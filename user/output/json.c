@@ -65,6 +65,15 @@ void dsw_item_json(struct dsw_json *json, const struct dsw_answer_item *item)
 	dsw_json_bool(json, "surely", item->surely);
 }
 
+static void put_reasons(struct dsw_json *json, u32 reasons)
+{
+	dsw_json_open(json, "reasons", '[');
+	for (; reasons; reasons &= reasons - 1)
+		dsw_json_string(json, NULL,
+				dsw_reason_name(reasons & -reasons));
+	dsw_json_close(json, ']');
+}
+
 void dsw_answer_json_open(struct dsw_json *json,
 			  const struct dsw_answer *answer)
 {
@@ -75,13 +84,9 @@ void dsw_answer_json_open(struct dsw_json *json,
 	dsw_json_s64(json, "tick", answer->tick);
 	put_time(json, "time", answer->time_ns, answer->count_window);
 	dsw_json_string(json, "root", answer->root);
-	dsw_json_u64(json, "sites", answer->nr_sites);
+	dsw_json_u64(json, "sites", dsw_answer_sites_counted(answer));
 	dsw_json_bool(json, "guaranteed", !reasons);
-	dsw_json_open(json, "reasons", '[');
-	for (; reasons; reasons &= reasons - 1)
-		dsw_json_string(json, NULL,
-				dsw_reason_name(reasons & -reasons));
-	dsw_json_close(json, ']');
+	put_reasons(json, reasons);
 	dsw_json_u64(json, "late", answer->late);
 	put_total(json, "total", &answer->summary.total);
 }
@@ -142,6 +147,35 @@ static void put_command(struct dsw_json *json, int status)
 	dsw_json_close(json, '}');
 }
 
+static void put_fleet(struct dsw_json *json, const struct dsw_answer *answer)
+{
+	const struct dsw_fleet_messages *messages = &answer->messages;
+
+	dsw_json_open(json, "hosts", '[');
+	for (u32 i = 0; i < answer->nr_sites; i++) {
+		const struct dsw_answer_site *host = &answer->sites[i];
+
+		dsw_json_open(json, NULL, '{');
+		dsw_json_string(json, "name", host->name);
+		dsw_json_string(json, "status", host->status);
+		dsw_json_string(json, "detail", host->state);
+		dsw_json_bool(json, "counted", host->counted);
+		dsw_json_s64(json, "tick", host->tick);
+		dsw_json_u64(json, "estimate", host->info.total);
+		put_reasons(json, host->info.reasons);
+		dsw_json_close(json, '}');
+	}
+	dsw_json_close(json, ']');
+
+	dsw_json_open(json, "messages", '{');
+	dsw_json_u64(json, "received", messages->received);
+	dsw_json_u64(json, "malformed", messages->malformed);
+	dsw_json_u64(json, "lost", messages->lost);
+	dsw_json_u64(json, "duplicate", messages->duplicate);
+	dsw_json_u64(json, "refused", messages->refused);
+	dsw_json_close(json, '}');
+}
+
 void dsw_report_json(FILE *file, const struct dsw_report *report)
 {
 	const struct dsw_summary *summary = &report->answer->summary;
@@ -158,6 +192,8 @@ void dsw_report_json(FILE *file, const struct dsw_report *report)
 	dsw_json_close(&json, '}');
 	dsw_json_u64(&json, "events_seen", summary->events_seen);
 
+	if (report->answer->of_fleet)
+		put_fleet(&json, report->answer);
 	if (report->command_status)
 		put_command(&json, *report->command_status);
 	dsw_answer_json_close(&json, report->answer);

@@ -88,18 +88,20 @@ static int print(struct loop *loop, bool command_ended)
 
 static int ask(struct loop *loop)
 {
-	return dsw_monitor_answer(loop->monitor, &loop->question,
-				  &loop->answer);
+	struct dsw_question *question = &loop->question;
+	struct dsw_monitor *monitor = loop->monitor;
+
+	/* A fleet's settings are its hosts', and so can change. */
+	return dsw_question_init(question, loop->options, &monitor->info) ?:
+		       dsw_monitor_answer(monitor, question, &loop->answer);
 }
 
 int dsw_report_once(struct dsw_monitor *monitor,
 		    const struct dsw_options *options, bool command_ended)
 {
 	struct loop loop = { .monitor = monitor, .options = options };
-	int err = dsw_question_init(&loop.question, options, &monitor->info);
+	int err = ask(&loop) ?: print(&loop, command_ended);
 
-	if (!err)
-		err = ask(&loop) ?: print(&loop, command_ended);
 	dsw_answer_release(&loop.answer);
 	return err;
 }

@@ -259,6 +259,28 @@ static void print_quantiles(FILE *file, const struct dsw_report *report)
 	fputc('\n', file);
 }
 
+/* Only hosts that are not as they should be get a line. */
+static void print_hosts(FILE *file, const struct dsw_answer *answer)
+{
+	fprintf(file, "hosts: %u of %u counted\n",
+		dsw_answer_sites_counted(answer), answer->nr_sites);
+	for (u32 i = 0; i < answer->nr_sites; i++) {
+		const struct dsw_answer_site *host = &answer->sites[i];
+		u32 reason = host->info.reasons & -host->info.reasons;
+
+		if (!host->state && !reason)
+			continue;
+		fputs("  ", file);
+		dsw_text_print(file, host->name);
+		fprintf(file, ": %s\n",
+			host->state ?:
+				      dsw_reason_text(reason, &answer->summary));
+	}
+	if (answer->messages.malformed)
+		fprintf(file, "Malformed messages dropped: %llu.\n",
+			answer->messages.malformed);
+}
+
 static void print_command(FILE *file, int status)
 {
 	if (WIFSIGNALED(status))
@@ -276,6 +298,8 @@ void dsw_report_text(FILE *file, const struct dsw_report *report)
 	print_total(file, report);
 	print_keys(file, report);
 	print_quantiles(file, report);
+	if (report->answer->of_fleet)
+		print_hosts(file, report->answer);
 	if (report->command_status)
 		print_command(file, *report->command_status);
 }

@@ -166,6 +166,9 @@ static void run_live(struct dsw_feed *feed, bool readable)
 		due |= !feed->answer.summary.total.high ||
 		       now + tick_ns / 2 >=
 			       feed->answered_ns + feed->slot_ticks * tick_ns;
+	/* A host can go silent at any time, however long the ticks are. */
+	if (progress == DSW_PROGRESS_TICK && feed->answer.of_fleet)
+		due |= now >= feed->answered_ns + feed->options->interval_ns;
 	if (feed->outdated || (due && !feed->paused && !feed->ended))
 		take_answer(feed);
 }

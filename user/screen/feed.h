@@ -41,7 +41,8 @@ struct dsw_feed {
 
 static inline bool dsw_feed_follows(const struct dsw_feed *feed)
 {
-	return feed->options->mode == DSW_MODE_FOLLOW;
+	return feed->options->mode == DSW_MODE_FOLLOW &&
+	       !feed->options->fleet.url;
 }
 
 int dsw_feed_init(struct dsw_feed *feed, struct dsw_monitor **monitor,

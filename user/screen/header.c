@@ -94,7 +94,7 @@ static void draw_title(const struct dsw_feed *feed, struct dsw_pen pen)
 						     "standard input");
 		return;
 	}
-	if (dsw_feed_follows(feed)) {
+	if (feed->options->mode == DSW_MODE_FOLLOW) {
 		dsw_pen_put_name(&pen, DSW_STYLE_PLAIN, info->name);
 		dsw_pen_put(&pen, DSW_STYLE_PLAIN, ": ");
 	}

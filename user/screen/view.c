@@ -18,13 +18,7 @@ static const char *site_noun(const struct dsw_feed *feed)
 {
 	if (feed->replay)
 		return "site";
-	for (u32 i = 0; i < feed->answer.nr_sites; i++) {
-		const char *name = feed->answer.sites[i].name;
-
-		if (name[strspn(name, "0123456789")])
-			return "host";
-	}
-	return "CPU";
+	return feed->answer.of_fleet ? "host" : "CPU";
 }
 
 int dsw_view_update(struct dsw_view *view)

@@ -12,6 +12,7 @@
 #include "common/text.h"
 #include "common/wait.h"
 #include "ctl/ctl.h"
+#include "fleet/view.h"
 #include "output/loop.h"
 #include "output/output.h"
 #include "serve/http.h"
@@ -80,13 +81,18 @@ static void write_metrics(FILE *file, void *data)
 	struct server *server = data;
 	struct dsw_scrape *scrape = &server->scrape;
 	int nr_infos = server->held ? 0 : dsw_module_list(server->infos);
+	bool fleet = server->options->fleet.url;
 
 	scrape->nr_exports = 0;
 	scrape->up = nr_infos >= 0;
 	if (!scrape->up)
 		complain(server);
+	for (u32 i = 0; fleet && i < DSW_MONITORS_MAX; i++) {
+		if (dsw_fleet_view_select(server->held, i))
+			export_monitor(server, server->held->info.name);
+	}
 	/* A name that outlives this process, so that its series go on. */
-	if (server->held)
+	if (server->held && !fleet)
 		export_monitor(
 			server,
 			server->options->name ?:
@@ -105,7 +111,8 @@ static int open_monitors(struct server *server)
 	const struct dsw_options *options = server->options;
 	int err;
 
-	if (options->mode != DSW_MODE_FOLLOW || options->name)
+	if (options->mode != DSW_MODE_FOLLOW || options->name ||
+	    options->fleet.url)
 		return dsw_command_open(options, &server->held);
 	err = dsw_module_list(server->infos);
 	if (err >= 0)
@@ -184,12 +191,14 @@ const struct dsw_command dsw_serve_command = {
 		 "syscalls|packets [OPTION...]",
 	.summary =
 		"Export metrics for Prometheus, at /metrics.\n"
-		"They are of all the module's monitors or, given a source, of one of its own.",
+		"They are of all the module's monitors or, given a source, of one of its own.\n"
+		"With --fleet they are of all the monitors that hosts publish.",
 	.examples = "  dswctl serve\n"
 		    "  dswctl serve --listen 192.0.2.1:9779 --top 50\n"
 		    "  dswctl serve packets -i eth0 -k src/24 -w 1m\n",
 	.operands = DSW_MAY_TAKE_SOURCE,
 	.groups = DSW_GROUPS_LIVE | DSW_GROUP_ROOT | DSW_GROUP_SERVE |
-		  DSW_GROUP_QUANTILES | DSW_GROUP_TOP | DSW_GROUP_DURATION,
+		  DSW_GROUP_QUANTILES | DSW_GROUP_TOP | DSW_GROUP_DURATION |
+		  DSW_GROUPS_FLEET_VIEW,
 	.run = serve,
 };

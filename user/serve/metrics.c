@@ -220,6 +220,7 @@ enum figure {
 	EVENTS_SEEN,
 	REPORTS,
 	REPORT_BYTES,
+	MALFORMED,
 	EPS,
 	PHI,
 	LENGTH,
@@ -242,6 +243,7 @@ static void write_figure(struct writer *writer)
 		[EVENTS_SEEN] = summary->events_seen,
 		[REPORTS] = summary->sent.records,
 		[REPORT_BYTES] = summary->sent.bytes,
+		[MALFORMED] = answer->messages.malformed,
 		[EPS] = params->eps_ppb,
 		[PHI] = answer->phi_ppb,
 		[LENGTH] = params->tick_ns * params->window_ticks,
@@ -328,6 +330,8 @@ static const struct metric metrics[] = {
 	  "Reports that the root has received." },
 	{ "report_bytes_total", "counter", write_figure, FIXED, REPORT_BYTES,
 	  "The size of those reports." },
+	{ "malformed_messages_total", "counter", write_figure, FIXED, MALFORMED,
+	  "Messages from a fleet that were dropped as malformed." },
 };
 /* clang-format on */
 

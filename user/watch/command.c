@@ -7,6 +7,7 @@
 #include "common/signals.h"
 #include "common/wait.h"
 #include "ctl/ctl.h"
+#include "fleet/view.h"
 #include "output/output.h"
 #include "watch/watch.h"
 
@@ -100,6 +101,17 @@ static int watch(const struct dsw_options *options)
 		err = dsw_command_open(options, &loop.monitor);
 	if (err)
 		return err;
+	/* What a threshold means depends on settings that only a host knows. */
+	if (options->fleet.url)
+		err = dsw_fleet_view_await(
+			loop.monitor,
+			options->duration_ns ?
+				dsw_clock_ns() + options->duration_ns :
+				U64_MAX);
+	if (err) {
+		dsw_command_close(loop.monitor);
+		return err == -EINTR ? 0 : err;
+	}
 	err = dsw_watch_init(&loop.watch, options, &loop.monitor->info, stdout);
 	if (!err)
 		err = live ? watch_live(&loop) : watch_replay(&loop);
@@ -128,6 +140,6 @@ const struct dsw_command dsw_watch_command = {
 	.operands = DSW_TAKES_NAME | DSW_MAY_TAKE_SOURCE,
 	.groups = DSW_GROUP_VIEW | DSW_GROUPS_LIVE | DSW_GROUP_ROOT |
 		  DSW_GROUP_REPLAY | DSW_GROUP_WATCH | DSW_GROUP_DURATION |
-		  DSW_GROUP_JSON,
+		  DSW_GROUP_JSON | DSW_GROUPS_FLEET_VIEW,
 	.run = watch,
 };

@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "fleet/link.h"
+
+#include "common/error.h"
+
+#ifdef DSW_HAVE_NATS
+
+#include <pthread.h>
+#include <signal.h>
+
+#include "fleet/libnats.h"
+
+/*
+ * Left to itself, TCP takes ever longer to notice that a cut has been mended.
+ * So a connection that misses its pings is dropped, and made again often.
+ */
+#define PING_MS 1000
+#define PINGS_OUT 2
+#define RECONNECT_MS 200
+#define JITTER_MS 100
+#define WRITE_MS 2000
+#define CONFIRM_MS 10000
+#define CLOSE_MS 2000
+
+struct dsw_link {
+	const char *url;
+	struct dsw_link_handler handler;
+	natsConnection *connection;
+	natsSubscription *subscription;
+	/* Held for reading while a handler runs. */
+	pthread_rwlock_t lock;
+	bool open;
+	pthread_mutex_t refusal_lock;
+	char refusal[256];
+};
+
+/* The library's threads may call back after a close, so this is never freed. */
+static struct dsw_link the_link = {
+	.lock = PTHREAD_RWLOCK_INITIALIZER,
+	.refusal_lock = PTHREAD_MUTEX_INITIALIZER,
+};
+
+static void on_message(natsConnection *connection __maybe_unused,
+		       natsSubscription *subscription __maybe_unused,
+		       natsMsg *message, void *context)
+{
+	struct dsw_link *link = context;
+
+	pthread_rwlock_rdlock(&link->lock);
+	if (link->open)
+		link->handler.message(link->handler.context,
+				      dsw_nats.natsMsg_GetSubject(message),
+				      dsw_nats.natsMsg_GetData(message),
+				      dsw_nats.natsMsg_GetDataLength(message));
+	pthread_rwlock_unlock(&link->lock);
+	dsw_nats.natsMsg_Destroy(message);
+}
+
+static void tell(struct dsw_link *link, bool connected)
+{
+	pthread_rwlock_rdlock(&link->lock);
+	if (link->open)
+		link->handler.connected(link->handler.context, connected);
+	pthread_rwlock_unlock(&link->lock);
+}
+
+static void on_disconnect(natsConnection *connection __maybe_unused,
+			  void *context)
+{
+	tell(context, false);
+}
+
+static void on_reconnect(natsConnection *connection __maybe_unused,
+			 void *context)
+{
+	tell(context, true);
+}
+
+static void refuse(struct dsw_link *link, const char *cause)
+{
+	pthread_mutex_lock(&link->refusal_lock);
+	if (!link->refusal[0])
+		snprintf(link->refusal, sizeof(link->refusal), "%s", cause);
+	pthread_mutex_unlock(&link->refusal_lock);
+}
+
+static void on_close(natsConnection *connection, void *context)
+{
+	const char *text = NULL;
+
+	dsw_nats.natsConnection_GetLastError(connection, &text);
+	refuse(context, text && *text ? text : "it closed the connection");
+	tell(context, false);
+}
+
+/* Other errors lose messages, which the sequence numbers make up for. */
+static void on_error(natsConnection *connection,
+		     natsSubscription *subscription __maybe_unused,
+		     natsStatus status, void *context)
+{
+	if (status == NATS_NOT_PERMITTED)
+		on_close(connection, context);
+}
+
+static natsStatus set_behaviour(natsOptions *nats, struct dsw_link *link)
+{
+	const struct dsw_libnats *lib = &dsw_nats;
+
+	return lib->natsOptions_SetName(nats, program_invocation_short_name) ||
+	       lib->natsOptions_SetNoEcho(nats, true) ||
+	       lib->natsOptions_SetPingInterval(nats, PING_MS) ||
+	       lib->natsOptions_SetMaxPingsOut(nats, PINGS_OUT) ||
+	       lib->natsOptions_SetMaxReconnect(nats, -1) ||
+	       lib->natsOptions_SetReconnectWait(nats, RECONNECT_MS) ||
+	       lib->natsOptions_SetReconnectJitter(nats, JITTER_MS,
+						   JITTER_MS) ||
+	       lib->natsOptions_SetWriteDeadline(nats, WRITE_MS) ||
+	       lib->natsOptions_SetErrorHandler(nats, on_error, link) ||
+	       lib->natsOptions_SetClosedCB(nats, on_close, link) ||
+	       lib->natsOptions_SetDisconnectedCB(nats, on_disconnect, link) ||
+	       lib->natsOptions_SetReconnectedCB(nats, on_reconnect, link);
+}
+
+static const char *remedy(natsStatus status)
+{
+	switch (status) {
+	case NATS_CONNECTION_AUTH_FAILED:
+	case NATS_NOT_PERMITTED:
+		return "give the right --fleet-creds";
+	case NATS_SSL_ERROR:
+	case NATS_SECURE_CONNECTION_WANTED:
+	case NATS_SECURE_CONNECTION_REQUIRED:
+		return "check tls://, --fleet-ca and --fleet-cert against the server's settings";
+	default:
+		return "check the URL, and that nats-server runs there";
+	}
+}
+
+static int connect_link(struct dsw_link *link,
+			const struct dsw_fleet_options *options,
+			const char *subject)
+{
+	natsOptions *nats = NULL;
+	natsStatus status = NATS_OK;
+	int err;
+
+	if (dsw_nats.natsOptions_Create(&nats) || set_behaviour(nats, link))
+		err = dsw_no_memory();
+	else
+		err = dsw_libnats_access(nats, options);
+	if (!err)
+		status = dsw_nats.natsConnection_Connect(&link->connection,
+							 nats);
+	if (!err && !status)
+		status = dsw_nats.natsConnection_Subscribe(&link->subscription,
+							   link->connection,
+							   subject, on_message,
+							   link);
+	if (!err && !status)
+		status = dsw_nats.natsConnection_FlushTimeout(link->connection,
+							      CONFIRM_MS);
+	if (status)
+		err = dsw_error(-ECONNREFUSED, "cannot connect to %s: %s; %s",
+				options->url, dsw_libnats_cause(status),
+				remedy(status));
+	dsw_nats.natsOptions_Destroy(nats);
+	return err;
+}
+
+static void set_open(struct dsw_link *link, bool open)
+{
+	pthread_rwlock_wrlock(&link->lock);
+	link->open = open;
+	pthread_rwlock_unlock(&link->lock);
+}
+
+int dsw_link_open(const struct dsw_fleet_options *options, const char *subject,
+		  const struct dsw_link_handler *handler, struct dsw_link **out)
+{
+	struct dsw_link *link = &the_link;
+	sigset_t all, before;
+	int err = dsw_libnats_load();
+
+	if (err)
+		return err;
+	link->url = options->url;
+	link->handler = *handler;
+	link->refusal[0] = '\0';
+
+	/* The library's threads inherit this, and so are never interrupted. */
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	err = connect_link(link, options, subject);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	if (err) {
+		dsw_link_close(link);
+		return err;
+	}
+	*out = link;
+	set_open(link, true);
+	return 0;
+}
+
+static bool is_up(const struct dsw_link *link)
+{
+	return link->connection &&
+	       dsw_nats.natsConnection_Status(link->connection) ==
+		       NATS_CONN_STATUS_CONNECTED;
+}
+
+void dsw_link_send(struct dsw_link *link, const char *subject, const void *data,
+		   size_t length)
+{
+	if (is_up(link) &&
+	    dsw_nats.natsConnection_Publish(link->connection, subject, data,
+					    (int)length) == NATS_MAX_PAYLOAD)
+		refuse(link, "its max_payload is under 256 KiB");
+}
+
+int dsw_link_check(struct dsw_link *link)
+{
+	int err = 0;
+
+	pthread_mutex_lock(&link->refusal_lock);
+	if (link->refusal[0])
+		err = dsw_error(
+			-EACCES,
+			"%s refuses us: %s; check --fleet-creds and the server's settings",
+			link->url, link->refusal);
+	pthread_mutex_unlock(&link->refusal_lock);
+	return err;
+}
+
+void dsw_link_close(struct dsw_link *link)
+{
+	if (!link)
+		return;
+	set_open(link, false);
+	if (is_up(link))
+		dsw_nats.natsConnection_FlushTimeout(link->connection,
+						     CLOSE_MS);
+	dsw_nats.natsSubscription_Destroy(link->subscription);
+	dsw_nats.natsConnection_Destroy(link->connection);
+	link->subscription = NULL;
+	link->connection = NULL;
+	dsw_nats.nats_CloseAndWait(CLOSE_MS);
+}
+
+#else
+
+int dsw_link_open(const struct dsw_fleet_options *options __maybe_unused,
+		  const char *subject __maybe_unused,
+		  const struct dsw_link_handler *handler __maybe_unused,
+		  struct dsw_link **link __maybe_unused)
+{
+	return dsw_error(
+		-ENOPKG,
+		"--fleet needs NATS, and this build is without it; install libnats-dev and run make NATS=1");
+}
+
+void dsw_link_send(struct dsw_link *link __maybe_unused,
+		   const char *subject __maybe_unused,
+		   const void *data __maybe_unused,
+		   size_t length __maybe_unused)
+{
+}
+
+int dsw_link_check(struct dsw_link *link __maybe_unused)
+{
+	return 0;
+}
+
+void dsw_link_close(struct dsw_link *link __maybe_unused)
+{
+}
+
+#endif /* DSW_HAVE_NATS */
