@@ -3,6 +3,7 @@
 #ifndef DSW_COMPAT_H
 #define DSW_COMPAT_H
 
+#include <linux/bpf.h>
 #include <linux/hrtimer.h>
 #include <linux/version.h>
 
@@ -20,5 +21,15 @@ dsw_hrtimer_setup(struct hrtimer *timer,
 /* Under another name, in case a stable kernel has taken the original. */
 #define hrtimer_setup dsw_hrtimer_setup
 #endif
+
+/* From "bpf: move sleepable flag from bpf_prog_aux to bpf_prog"; goes with 6.1. */
+static inline bool dsw_raw_tp_may_sleep(const struct bpf_prog *prog)
+{
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 9, 0)
+	return false; /* the verifier of these lets none */
+#else
+	return prog->sleepable;
+#endif
+}
 
 #endif /* DSW_COMPAT_H */

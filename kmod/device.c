@@ -57,7 +57,21 @@ static long ioctl_version(struct dsw_version __user *argument)
 	return copy_to_user(argument, &version, sizeof(version)) ? -EFAULT : 0;
 }
 
-static long ioctl_start(struct client *client, void __user *argument)
+/* A caller that is told of a failure is left with no monitor. */
+static struct dsw_monitor *start_monitor(const struct dsw_start *start,
+					 struct dsw_info __user *info)
+{
+	struct dsw_monitor *monitor = dsw_registry_start(start);
+
+	if (IS_ERR(monitor) || !dsw_monitor_copy_info(monitor, info))
+		return monitor;
+	dsw_registry_stop(monitor);
+	dsw_monitor_put(monitor);
+	return ERR_PTR(-EFAULT);
+}
+
+static long ioctl_start(struct client *client,
+			struct dsw_start __user *argument)
 {
 	struct dsw_start start;
 	int err;
@@ -66,8 +80,9 @@ static long ioctl_start(struct client *client, void __user *argument)
 		return -EFAULT;
 	if (mutex_lock_killable(&client->bind_lock))
 		return -EINTR;
-	err = client->monitor ? -EBUSY :
-				bind(client, dsw_registry_start(&start));
+	err = client->monitor ?
+		      -EBUSY :
+		      bind(client, start_monitor(&start, &argument->info));
 	if (!err)
 		client->owner = start.info.flags & DSW_MONITOR_OWNED;
 	mutex_unlock(&client->bind_lock);
@@ -102,7 +117,7 @@ static long ioctl_open(struct client *client, struct dsw_info __user *argument)
 
 	if (IS_ERR(monitor))
 		return PTR_ERR(monitor);
-	if (copy_to_user(argument, &monitor->info, sizeof(monitor->info)))
+	if (dsw_monitor_copy_info(monitor, argument))
 		goto out;
 	err = -EINTR;
 	if (mutex_lock_killable(&client->bind_lock))
@@ -131,9 +146,8 @@ static long ioctl_list(struct dsw_list __user *argument)
 	infos = u64_to_user_ptr(list.infos.address);
 	count = dsw_registry_list(monitors);
 	for (u32 i = 0; i < count; i++) {
-		if (!err && i < list.infos.capacity &&
-		    copy_to_user(infos + i, &monitors[i]->info, sizeof(*infos)))
-			err = -EFAULT;
+		if (!err && i < list.infos.capacity)
+			err = dsw_monitor_copy_info(monitors[i], infos + i);
 		dsw_monitor_put(monitors[i]);
 	}
 	return err ?: put_user(count, &argument->nr_monitors);

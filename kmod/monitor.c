@@ -3,7 +3,10 @@
 
 #include <linux/random.h>
 #include <linux/rcupdate.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
+#include <linux/time_namespace.h>
+#include <linux/uaccess.h>
 
 #include "compat.h"
 
@@ -33,8 +36,8 @@ static int ticker_run(struct dsw_ticker *ticker,
 	struct dsw_monitor *monitor = monitor_of(ticker);
 
 	lockdep_assert_held(&monitor->tick_lock);
-	/* A stop need not wait for the rest of a long tick. */
-	if (READ_ONCE(monitor->stopped))
+	/* Neither a stop nor a killed stepper waits for the rest of a tick. */
+	if (READ_ONCE(monitor->stopped) || fatal_signal_pending(current))
 		return DSW_TICK_BAD;
 	return dsw_sites_run(&monitor->sites, args);
 }
@@ -87,10 +90,12 @@ static void tick_work(struct work_struct *work)
 		container_of(work, struct dsw_monitor, work);
 
 	mutex_lock(&monitor->tick_lock);
-	dsw_ticker_catch_up(&monitor->ticker);
-	publish(monitor);
-	if (!monitor->ticker.failure && !READ_ONCE(monitor->stopped))
-		arm_timer(monitor);
+	if (!READ_ONCE(monitor->stopped)) {
+		dsw_ticker_catch_up(&monitor->ticker);
+		publish(monitor);
+		if (!monitor->ticker.failure)
+			arm_timer(monitor);
+	}
 	mutex_unlock(&monitor->tick_lock);
 }
 
@@ -106,11 +111,11 @@ static void release(struct kref *refs)
 	struct dsw_monitor *monitor =
 		container_of(refs, struct dsw_monitor, refs);
 
-	/* Does nothing unless the monitor was never launched. */
+	/* These two do nothing unless the monitor was never launched. */
 	dsw_sites_put(&monitor->sites);
+	kvfree(monitor->root);
 	mutex_destroy(&monitor->tick_lock);
 	mutex_destroy(&monitor->snapshot_lock);
-	kvfree(monitor->root);
 	kfree(monitor);
 }
 
@@ -121,20 +126,17 @@ void dsw_monitor_put(struct dsw_monitor *monitor)
 
 static int make_root(struct dsw_monitor *monitor)
 {
-	u64 bytes = dsw_root_bytes(&monitor->info.params);
-	void *block;
+	/* Past a cgroup's limit this fails, rather than kill a process. */
+	void *block = kvzalloc(monitor->info.root_bytes,
+			       GFP_KERNEL_ACCOUNT | __GFP_NOWARN |
+				       __GFP_RETRY_MAYFAIL);
 
-	if (!bytes)
-		return -EINVAL;
-	if (bytes > DSW_ROOT_MAX_BYTES)
-		return -E2BIG;
-	block = kvzalloc(bytes, GFP_KERNEL_ACCOUNT | __GFP_NOWARN |
-					__GFP_RETRY_MAYFAIL);
 	if (!block)
 		return -ENOMEM;
-	monitor->info.root_bytes = bytes;
 	monitor->root =
 		dsw_root_init(block, &monitor->info.params, get_random_u64());
+	monitor->max_items = monitor->root->snapshot.max_items;
+	monitor->max_bins = monitor->root->snapshot.max_bins;
 	monitor->ticker.root = monitor->root;
 	monitor->ticker.ops = &ticker_ops;
 	return 0;
@@ -142,13 +144,19 @@ static int make_root(struct dsw_monitor *monitor)
 
 struct dsw_monitor *dsw_monitor_create(const struct dsw_start *start)
 {
+	u64 bytes = dsw_root_bytes(&start->info.params);
 	struct dsw_monitor *monitor;
 	int err;
 
+	if (!bytes)
+		return ERR_PTR(-EINVAL);
+	if (bytes > DSW_ROOT_MAX_BYTES)
+		return ERR_PTR(-E2BIG);
 	monitor = kzalloc(sizeof(*monitor), GFP_KERNEL_ACCOUNT);
 	if (!monitor)
 		return ERR_PTR(-ENOMEM);
 	monitor->info = start->info;
+	monitor->info.root_bytes = bytes;
 	kref_init(&monitor->refs);
 	INIT_LIST_HEAD(&monitor->node);
 	INIT_WORK(&monitor->work, tick_work);
@@ -187,13 +195,17 @@ void dsw_monitor_halt(struct dsw_monitor *monitor)
 
 	/*
 	 * The timer queues the work and the work arms the timer. Whoever takes
-	 * the lock after us sees the flag and arms nothing, so one cancel of
-	 * each, in this order, ends both. A failed ticker touches neither the
-	 * program nor the ring, so a last run of the work is harmless.
+	 * either lock after us sees the flag and does nothing, so one cancel of
+	 * each, in this order, ends both. The root goes now, or a viewer that
+	 * was left open would keep all that memory.
 	 */
 	mutex_lock(&monitor->tick_lock);
 	dsw_sites_put(&monitor->sites);
-	monitor->ticker.failure = DSW_FAILURE_TICK_PROGRAM;
+	mutex_lock(&monitor->snapshot_lock);
+	kvfree(monitor->root);
+	monitor->root = NULL;
+	monitor->ticker.root = NULL;
+	mutex_unlock(&monitor->snapshot_lock);
 	mutex_unlock(&monitor->tick_lock);
 	hrtimer_cancel(&monitor->timer);
 	cancel_work_sync(&monitor->work);
@@ -205,47 +217,73 @@ int dsw_monitor_step(struct dsw_monitor *monitor)
 		return -EINVAL;
 	if (mutex_lock_killable(&monitor->tick_lock))
 		return -EINTR;
-	dsw_ticker_step(&monitor->ticker);
-	publish(monitor);
+	if (!READ_ONCE(monitor->stopped)) {
+		dsw_ticker_step(&monitor->ticker);
+		publish(monitor);
+	}
 	mutex_unlock(&monitor->tick_lock);
 	return READ_ONCE(monitor->stopped) ? -ESHUTDOWN : 0;
 }
 
-static void check_age(const struct dsw_monitor *monitor,
-		      struct dsw_summary *summary)
+/* A time namespace's clock may have begun after @ns. */
+static u64 callers_time_ns(u64 ns)
 {
+	return max_t(s64, timens_add_boottime_ns(ns), 0);
+}
+
+int dsw_monitor_copy_info(const struct dsw_monitor *monitor,
+			  struct dsw_info __user *info)
+{
+	if (copy_to_user(info, &monitor->info, sizeof(*info)))
+		return -EFAULT;
+	return put_user(callers_time_ns(monitor->info.started_ns),
+			&info->started_ns);
+}
+
+static int lock_snapshot(struct dsw_monitor *monitor)
+{
+	mutex_lock(&monitor->snapshot_lock);
+	if (!READ_ONCE(monitor->stopped))
+		return 0;
+	mutex_unlock(&monitor->snapshot_lock);
+	return -ESHUTDOWN;
+}
+
+static void date_summary(struct dsw_monitor *monitor,
+			 struct dsw_summary *summary)
+{
+	lockdep_assert_held(&monitor->snapshot_lock);
 	if (!(monitor->info.flags & DSW_MONITOR_MANUAL))
 		dsw_ticker_check_age(&monitor->ticker, ktime_get_boottime_ns(),
 				     summary);
+	summary->end_ns = callers_time_ns(summary->end_ns);
 }
 
 int dsw_monitor_query(struct dsw_monitor *monitor, u32 phi_ppb,
 		      struct dsw_view *view, unsigned long *published)
 {
-	int err;
+	int err = lock_snapshot(monitor);
 
-	if (READ_ONCE(monitor->stopped))
-		return -ESHUTDOWN;
-	mutex_lock(&monitor->snapshot_lock);
+	if (err)
+		return err;
 	err = dsw_root_query(monitor->root, phi_ppb, view);
+	if (!err)
+		date_summary(monitor, &view->summary);
 	if (published)
 		*published = monitor->published;
 	mutex_unlock(&monitor->snapshot_lock);
-	if (!err)
-		check_age(monitor, &view->summary);
 	return err;
 }
 
 int dsw_monitor_count(struct dsw_monitor *monitor, struct dsw_count *count)
 {
-	int err;
+	int err = lock_snapshot(monitor);
 
-	if (READ_ONCE(monitor->stopped))
-		return -ESHUTDOWN;
-	mutex_lock(&monitor->snapshot_lock);
+	if (err)
+		return err;
 	err = dsw_root_count(monitor->root, count->phi_ppb, &count->item);
 	count->summary = monitor->root->snapshot.summary;
+	date_summary(monitor, &count->summary);
 	mutex_unlock(&monitor->snapshot_lock);
-	check_age(monitor, &count->summary);
 	return err;
 }

@@ -20,6 +20,8 @@ struct dsw_monitor {
 	struct kref refs; /* the registry's, and each bound descriptor's */
 	struct list_head node; /* under the registry's lock */
 	struct dsw_info info; /* constant once it is registered */
+	u32 max_items; /* these two are constant, and bound any snapshot */
+	u32 max_bins;
 	bool stopped; /* set once, without a lock */
 
 	struct hrtimer timer;
@@ -30,7 +32,7 @@ struct dsw_monitor {
 	struct dsw_ticker ticker;
 
 	struct mutex snapshot_lock; /* guards root->snapshot */
-	struct dsw_root *root;
+	struct dsw_root *root; /* freed, under both locks, once @stopped */
 	unsigned long published; /* written under snapshot_lock; poll peeks */
 	wait_queue_head_t readers;
 };
@@ -41,10 +43,13 @@ void dsw_monitors_exit(void);
 /* Gives the caller one reference. The monitor is idle until it is launched. */
 struct dsw_monitor *dsw_monitor_create(const struct dsw_start *start);
 void dsw_monitor_launch(struct dsw_monitor *monitor);
-/* Called once. On return no tick runs and the sites have been let go. */
+/* Called once. On return no tick runs, and the sites and the root are gone. */
 void dsw_monitor_halt(struct dsw_monitor *monitor);
 void dsw_monitor_put(struct dsw_monitor *monitor);
 
+/* Times in what these give are on the caller's clock. */
+int dsw_monitor_copy_info(const struct dsw_monitor *monitor,
+			  struct dsw_info __user *info);
 int dsw_monitor_step(struct dsw_monitor *monitor);
 /* Sets @published, if given, to the snapshot's number. */
 int dsw_monitor_query(struct dsw_monitor *monitor, u32 phi_ppb,

@@ -52,7 +52,6 @@ static int answer(struct dsw_monitor *monitor, const struct dsw_query *query,
 int dsw_query_run(struct dsw_monitor *monitor,
 		  struct dsw_query __user *argument, unsigned long *published)
 {
-	const struct dsw_snapshot *snapshot = &monitor->root->snapshot;
 	struct dsw_carver carver = {};
 	struct dsw_query query;
 	struct dsw_view view;
@@ -66,11 +65,10 @@ int dsw_query_run(struct dsw_monitor *monitor,
 	if (query.quantiles.capacity > DSW_QUANTILES_MAX)
 		return -E2BIG;
 
-	/* These limits are constant, so they need no lock. */
 	view = (struct dsw_view){
-		.nr_items = min(query.items.capacity, snapshot->max_items),
+		.nr_items = min(query.items.capacity, monitor->max_items),
 		.nr_quantiles = query.quantiles.capacity,
-		.nr_bins = min(query.bins.capacity, snapshot->max_bins),
+		.nr_bins = min(query.bins.capacity, monitor->max_bins),
 		.nr_sites = min(query.sites.capacity,
 				monitor->info.params.nr_sites),
 	};

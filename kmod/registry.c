@@ -85,7 +85,13 @@ struct dsw_monitor *dsw_registry_start(const struct dsw_start *start)
 	if (!info_valid(&start->info))
 		return ERR_PTR(-EINVAL);
 
-	/* Creation faults user memory in, so it is done without the lock. */
+	mutex_lock(&registry_lock);
+	err = check_room(start->info.name);
+	mutex_unlock(&registry_lock);
+	if (err)
+		return ERR_PTR(err);
+
+	/* Creation is slow and faults user memory in, so it goes unlocked. */
 	monitor = dsw_monitor_create(start);
 	if (IS_ERR(monitor))
 		return monitor;

@@ -11,6 +11,8 @@
 #include <linux/uaccess.h>
 #include <net/sock.h>
 
+#include "compat.h"
+
 static int get_tick_prog(struct dsw_site_refs *refs, int fd)
 {
 	struct bpf_prog *prog =
@@ -22,7 +24,7 @@ static int get_tick_prog(struct dsw_site_refs *refs, int fd)
 	/* The verifier leaves this check to whoever supplies the context. */
 	if (prog->aux->max_ctx_offset > sizeof(struct dsw_tick_args))
 		return -EINVAL;
-	return 0;
+	return dsw_raw_tp_may_sleep(prog) ? -EINVAL : 0;
 }
 
 static int get_event_prog(struct dsw_site_refs *refs, int fd)
@@ -112,6 +114,7 @@ static int get_ring(struct dsw_site_refs *refs, const struct dsw_start *start,
 		.data = refs->producer.address + PAGE_SIZE,
 		.bytes = bytes,
 	};
+	ring->position = READ_ONCE(*ring->consumer);
 	return 0;
 }
 
@@ -149,14 +152,17 @@ void dsw_sites_put(struct dsw_site_refs *refs)
 int dsw_sites_run(const struct dsw_site_refs *refs,
 		  const struct dsw_tick_args *args)
 {
+	/* A program that it tail-calls may read more than it does itself. */
+	u64 context[MAX_BPF_FUNC_ARGS] = {};
 	struct bpf_trace_run_ctx run_ctx = {};
 	struct bpf_run_ctx *outer;
 	u32 result;
 
+	memcpy(context, args, sizeof(*args));
 	preempt_disable();
 	rcu_read_lock();
 	outer = bpf_set_run_ctx(&run_ctx.run_ctx);
-	result = bpf_prog_run(refs->tick_prog, args);
+	result = bpf_prog_run(refs->tick_prog, context);
 	bpf_reset_run_ctx(outer);
 	rcu_read_unlock();
 	preempt_enable();

@@ -10,7 +10,7 @@
  * Layouts are the same for 32-bit and 64-bit callers. Reserved fields and
  * unknown flags must be zero (EINVAL). A struct never changes size: the ABI
  * grows through flags, reserved fields and new commands. Fractions are in
- * parts per billion, and times in nanoseconds of CLOCK_BOOTTIME.
+ * parts per billion, and times in nanoseconds of the caller's CLOCK_BOOTTIME.
  */
 #ifndef _UAPI_DSW_H
 #define _UAPI_DSW_H
@@ -263,7 +263,7 @@ struct dsw_version {
 };
 
 struct dsw_start {
-	struct dsw_info info;
+	struct dsw_info info; /* in and out */
 	__u32 abi; /* DSW_ABI_VERSION */
 	__s32 tick_prog_fd; /* a raw tracepoint program */
 	/* The BPF ring buffer, as the caller has mapped it. */
@@ -305,7 +305,7 @@ struct dsw_count {
 #define DSW_IOC_MAGIC 0xD5
 
 #define DSW_IOC_VERSION _IOR(DSW_IOC_MAGIC, 0, struct dsw_version)
-#define DSW_IOC_START _IOW(DSW_IOC_MAGIC, 1, struct dsw_start)
+#define DSW_IOC_START _IOWR(DSW_IOC_MAGIC, 1, struct dsw_start)
 #define DSW_IOC_STOP _IOW(DSW_IOC_MAGIC, 2, struct dsw_name)
 #define DSW_IOC_LIST _IOWR(DSW_IOC_MAGIC, 3, struct dsw_list)
 #define DSW_IOC_OPEN _IOWR(DSW_IOC_MAGIC, 4, struct dsw_info) /* name in */

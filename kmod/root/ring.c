@@ -44,7 +44,7 @@ enum dsw_failure dsw_ring_drain(struct dsw_ring *ring, struct dsw_root *root)
 	/* Pairs with the release in the kernel's __bpf_ringbuf_reserve(). */
 	unsigned long end = smp_load_acquire(ring->producer);
 
-	if (end - ring->position > ring->bytes || end % 8)
+	if (end - ring->position > ring->bytes || (end | ring->position) % 8)
 		return DSW_FAILURE_RING_POSITION;
 	while (ring->position != end) {
 		enum dsw_failure failure =

@@ -12,7 +12,7 @@ struct dsw_ring {
 	const unsigned long *producer;
 	const u64 *data;
 	unsigned long bytes; /* a power of two */
-	unsigned long position; /* ours; *consumer is only ever written */
+	unsigned long position; /* starts as *consumer, which is not read again */
 };
 
 /* Applies every record that was in the ring at the call. */

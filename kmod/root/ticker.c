@@ -69,7 +69,8 @@ static void end_tick(struct dsw_ticker *ticker, enum dsw_tick_op op)
 		.tick = ticker->ticks++,
 	};
 
-	for (; args.site < ticker->root->nr_sites; args.site++)
+	for (; args.site < ticker->root->nr_sites && !ticker->failure;
+	     args.site++)
 		run(ticker, &args);
 }
 
@@ -107,7 +108,8 @@ void dsw_ticker_catch_up(struct dsw_ticker *ticker)
 	ticker->ops->quiesce(ticker);
 	end_tick(ticker, DSW_TICK_CLOSE);
 
-	missed = div64_u64(late_ns, params->tick_ns);
+	/* Not from late_ns: after a stall in there, the open buffer is old too. */
+	missed = div64_u64(now_ns - due_ns, params->tick_ns);
 	/* After a window of them, the sites are empty and need no more. */
 	for (u32 i = 0; i < params->window_ticks && missed; i++, missed--)
 		end_tick(ticker, DSW_TICK_SKIP);

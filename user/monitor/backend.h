@@ -25,6 +25,10 @@ struct dsw_backend {
 	int fd; /* readable after a new snapshot; -1 if nothing needs it */
 };
 
+/* Loads and attaches a source. Even a failure needs dsw_sites_exit(). */
+int dsw_sites_attach(struct dsw_sites *sites, const struct dsw_options *options,
+		     const char *name, pid_t child);
+
 /* Gives @sites a root. Only one in the module outlives dsw_sites_exit(). */
 int dsw_kernel_start(const struct dsw_sites *sites,
 		     struct dsw_backend **backend);
@@ -34,6 +38,8 @@ int dsw_embedded_start(const struct dsw_sites *sites,
 int dsw_backend_start(struct dsw_sites *sites, enum dsw_root_choice choice,
 		      struct dsw_backend **backend);
 
+/* Refuses what the module would, before any time is spent on sites. */
+int dsw_kernel_check_room(const char *name);
 int dsw_kernel_open(const char *name, struct dsw_backend **backend);
 int dsw_kernel_count(struct dsw_backend *backend, struct dsw_count *count);
 

@@ -206,16 +206,20 @@ int dsw_kernel_start(const struct dsw_sites *sites,
 	start.producer_address = (uintptr_t)ring.producer;
 	fd = call_once(DSW_IOC_START, &start, "start", sites->info.name);
 	dsw_ring_unmap(&ring);
-	if (fd < 0)
-		return fd;
+	return fd < 0 ? fd : make_backend(fd, &start.info, backend);
+}
 
-	/* This reads back the fields that the module has set. */
-	err = close_device(
-		call_once(DSW_IOC_OPEN, &start.info, "open", sites->info.name));
-	if (!err)
-		return make_backend(fd, &start.info, backend);
-	close(fd);
-	return err;
+int dsw_kernel_check_room(const char *name)
+{
+	struct dsw_info infos[DSW_MONITORS_MAX] = {};
+	int count = dsw_module_list(infos);
+
+	for (int i = 0; i < count; i++)
+		if (!strcmp(infos[i].name, name))
+			return ioctl_error(-EEXIST, "start", name);
+	if (count == DSW_MONITORS_MAX)
+		return ioctl_error(-ENOSPC, "start", name);
+	return min_t(int, count, 0);
 }
 
 int dsw_module_probe(struct dsw_version *version)

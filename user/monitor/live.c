@@ -24,7 +24,6 @@ struct live {
 
 	struct dsw_child child;
 	u64 exit_ns; /* 0 while COMMAND runs */
-	u32 snapshots_since_exit;
 };
 
 /* Sites are indexed by CPU number, and the numbers may have gaps. */
@@ -42,10 +41,8 @@ static int count_sites(void)
 	return last + 1;
 }
 
-/* Even a failure needs dsw_sites_exit(). */
-static int attach_sites(struct dsw_sites *sites,
-			const struct dsw_options *options, const char *name,
-			pid_t child)
+int dsw_sites_attach(struct dsw_sites *sites, const struct dsw_options *options,
+		     const char *name, pid_t child)
 {
 	struct dsw_key_layout layout = dsw_key_layout(&options->source);
 	struct dsw_info info = { .params = options->params,
@@ -97,9 +94,7 @@ static int live_next(struct dsw_monitor *monitor)
 		return DSW_PROGRESS_NONE;
 	live->ticks = view.summary.ticks;
 
-	/* In a time namespace our clock is not the module's; so count too. */
-	if (live->exit_ns && (view.summary.end_ns >= live->exit_ns ||
-			      ++live->snapshots_since_exit > 2))
+	if (live->exit_ns && view.summary.end_ns >= live->exit_ns)
 		return DSW_PROGRESS_LAST;
 	return DSW_PROGRESS_TICK;
 }
@@ -185,7 +180,8 @@ int dsw_monitor_run(const struct dsw_options *options,
 		err = dsw_child_fork(&live->child, options->syscalls.command);
 	if (!err) {
 		live->has_sites = true;
-		err = attach_sites(&live->sites, options, "", live->child.pid);
+		err = dsw_sites_attach(&live->sites, options, "",
+				       live->child.pid);
 	}
 	if (!err)
 		err = dsw_backend_start(&live->sites, options->root,
@@ -219,13 +215,12 @@ int dsw_monitor_follow(const char *name, struct dsw_monitor **monitor)
 int dsw_module_start(const struct dsw_options *options, struct dsw_info *info)
 {
 	struct dsw_backend *backend = NULL;
-	struct dsw_version version;
 	struct dsw_sites sites;
-	int err = dsw_module_probe(&version);
+	int err = dsw_kernel_check_room(options->name);
 
 	if (err)
 		return err;
-	err = attach_sites(&sites, options, options->name, 0);
+	err = dsw_sites_attach(&sites, options, options->name, 0);
 	if (!err)
 		err = dsw_kernel_start(&sites, &backend);
 	if (!err)

@@ -29,6 +29,7 @@ int dsw_ring_map(const struct dsw_sites *sites, struct dsw_ring *ring)
 		.producer = producer,
 		.data = (const u64 *)((char *)producer + page),
 		.bytes = sites->ring_bytes,
+		.position = *(unsigned long *)consumer,
 	};
 	return 0;
 }
