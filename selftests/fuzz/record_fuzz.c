@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The root, from the ring to the queries. Four bytes pick its parameters; the
+ * rest are steps that write raw bytes or nearly right records into the ring.
+ * The root is one block, in which ASan sees no overrun, so until raw bytes come
+ * its sums are also checked against a table of the last reports.
+ */
+#include <assert.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "fake_ring.h"
+#include "root/ring.h"
+
+#define SITES 4
+#define KEYS 256
+#define STEP_BYTES 8
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+struct trial {
+	struct fake_ring fake;
+	struct dsw_ring ring;
+	struct dsw_root *root;
+	u64 told[SITES][KEYS];
+	bool modelled;
+};
+
+static struct dsw_params params_of(const u8 *data)
+{
+	u32 eps_ppb = DSW_EPS_MAX_PPB / (1 + data[0] % 16);
+
+	return (struct dsw_params){
+		.eps_ppb = eps_ppb,
+		.phi_ppb = eps_ppb,
+		.nr_sites = 1 + data[1] % SITES,
+		.flags = data[1] >> 2 & 3,
+		.protocol = (data[1] >> 4) % 3,
+		.key_words = 1 + data[2] % 6,
+		.label_words = (data[2] >> 4) % 3,
+	};
+}
+
+/* Small numbers, huge ones and, wrapped, negative ones. */
+static u64 number_of(const u8 *bytes)
+{
+	return (u64)(s64)(signed char)bytes[0] << bytes[1] % 64;
+}
+
+static enum dsw_failure send_record(struct trial *trial, const u8 *step)
+{
+	u32 kind = step[0] % 8, site = step[1] % SITES, words = 1;
+	u64 record[2 + 1 + DSW_KEY_WORDS] = {};
+	u32 arg = number_of(step + 2);
+	enum dsw_failure failure;
+
+	record[2] = number_of(step + 4);
+	record[3] = number_of(step + 6);
+	if (kind == DSW_RECORD_KEY) {
+		arg = 0;
+		words += dsw_root_key_words(trial->root);
+		record[3] = step[2];
+	} else if (kind == DSW_RECORD_POINT) {
+		arg = (step[2] << step[3] % 7) << 16 | step[4] << step[5] % 7;
+		words = 0;
+	} else if (kind == DSW_RECORD_STATUS) {
+		words = 2;
+	}
+	record[0] = DSW_RECORD_BYTES(words);
+	record[1] = HEAD(site, kind, arg);
+	fake_ring_write(&trial->fake, record, 2 + words);
+	failure = dsw_ring_drain(&trial->ring, trial->root);
+	if (!failure && kind == DSW_RECORD_KEY)
+		trial->told[site][step[2]] = record[2];
+	return failure;
+}
+
+static void check_bounds(const struct dsw_bounds *bounds)
+{
+	assert(bounds->low <= bounds->estimate);
+	assert(bounds->estimate <= bounds->high);
+}
+
+static void check_keys(const struct trial *trial)
+{
+	for (u64 key = 0; key < KEYS; key++) {
+		struct dsw_item item = { .key = { key } };
+		int err = dsw_root_count(trial->root, 0, &item);
+		u64 sum = 0;
+
+		for (int site = 0; site < SITES; site++)
+			sum += trial->told[site][key];
+		assert(!err && sum <= item.count.high);
+		assert(!item.count.estimate || item.count.estimate == sum);
+	}
+}
+
+static void publish_and_ask(struct trial *trial, u8 phi)
+{
+	static struct dsw_item items[64];
+	static struct dsw_bin bins[64];
+	struct dsw_quantile quantiles[] = { { .phi_ppb = DSW_PPB / 255 * phi },
+					    { .phi_ppb = DSW_PPB } };
+	const struct dsw_snapshot *snapshot = &trial->root->snapshot;
+	struct dsw_site_info sites[SITES];
+	struct dsw_view view = {
+		.items = items,
+		.nr_items = ARRAY_SIZE(items),
+		.quantiles = quantiles,
+		.nr_quantiles = ARRAY_SIZE(quantiles),
+		.bins = bins,
+		.nr_bins = ARRAY_SIZE(bins),
+		.sites = sites,
+		.nr_sites = SITES,
+	};
+
+	dsw_root_publish(trial->root, 1, 1, 0);
+	assert(snapshot->summary.nr_items <= snapshot->max_items);
+	assert(snapshot->summary.nr_bins <= snapshot->max_bins);
+	if (trial->modelled)
+		check_keys(trial);
+	if (dsw_root_query(trial->root, quantiles[0].phi_ppb, &view)) {
+		assert(quantiles[0].phi_ppb < trial->root->params.eps_ppb);
+		return;
+	}
+	check_bounds(&view.summary.total);
+	check_bounds(&view.summary.values);
+	assert(quantiles[0].low <= quantiles[1].low);
+	for (u32 i = 0; i < view.nr_items; i++) {
+		check_bounds(&items[i].count);
+		assert(!i ||
+		       items[i].count.estimate <= items[i - 1].count.estimate);
+	}
+	for (u32 i = 1; i < view.nr_bins; i++)
+		assert(bins[i - 1].high < bins[i].low);
+	for (u32 i = 0; i < view.nr_sites; i++)
+		assert(sites[i].nr_keys <= trial->root->budget.max_keys);
+}
+
+/* A ticker would stop at a failure. Going on reaches more states. */
+static void run_steps(struct trial *trial, const u8 *data, size_t size)
+{
+	for (size_t at = 0; at + STEP_BYTES <= size; at += STEP_BYTES) {
+		const u8 *step = data + at;
+		enum dsw_failure failure = DSW_FAILURE_NONE;
+
+		if (step[0] == 0xff) {
+			publish_and_ask(trial, step[1]);
+		} else if (step[0] == 0xfe) {
+			size_t count =
+				min_t(size_t, step[1], (size - at) / 8 - 1);
+			u64 words[256];
+
+			memcpy(words, step + STEP_BYTES, 8 * count);
+			fake_ring_write(&trial->fake, words, count);
+			*trial->fake.producer += number_of(step + 2);
+			at += 8 * count;
+			trial->modelled = false;
+			failure = dsw_ring_drain(&trial->ring, trial->root);
+		} else {
+			failure = send_record(trial, step);
+		}
+		if (failure)
+			trial->ring.position = *trial->fake.producer &= ~7ULL;
+	}
+	publish_and_ask(trial, 0);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct trial trial = { .modelled = true };
+	unsigned long consumer;
+	struct dsw_params params;
+	u64 producer;
+
+	if (size < 4)
+		return 0;
+	params = params_of(data);
+	producer = -8ULL * data[3];
+	trial.fake = (struct fake_ring){ .producer = &producer,
+					 .data = calloc(1, FAKE_RING_BYTES) };
+	trial.ring = (struct dsw_ring){ &consumer, (unsigned long *)&producer,
+					trial.fake.data, FAKE_RING_BYTES,
+					producer };
+	trial.root =
+		dsw_root_init(calloc(1, dsw_root_bytes(&params)), &params, 1);
+	run_steps(&trial, data + 4, size - 4);
+	free(trial.root);
+	free(trial.fake.data);
+	return 0;
+}
