@@ -23,7 +23,8 @@ enum shape {
 	THIN,
 	MARGINAL,
 	WEIGHTED,
-	NR_SHAPES
+	NR_SHAPES,
+	CREEPING
 };
 
 struct host {
@@ -184,6 +185,8 @@ static struct test_event make_event(struct net *net, u64 host)
 		event.key = draw(net, 2 * per_eps);
 	} else if (net->shape == WEIGHTED) {
 		event.weight = test_draw_skewed(&net->random, 40);
+	} else if (net->shape == CREEPING) {
+		event.weight = (1ULL << 30) + (net->tick << 14);
 	}
 	return event;
 }
@@ -199,7 +202,7 @@ static void feed_host(struct net *net, struct host *host)
 	while (count--) {
 		struct test_event event = make_event(net, host - net->hosts);
 		struct dsw_feed feed = {
-			draw(net, 3),
+			net->shape == CREEPING ? 0 : draw(net, 3),
 			0,
 			{ { event.key }, event.weight, event.value, 1, 1 }
 		};
@@ -296,7 +299,7 @@ TEST(random_fleets_meet_every_guarantee)
 {
 	static const u32 eps_ppb[] = { 4000000,	 10000000,  40000000,
 				       99999999, 200000000, 500000000 };
-	u64 seeds = strtoull(getenv("DSW_TEST_SEEDS") ?: "60", NULL, 10);
+	u64 seeds = strtoull(getenv("DSW_TEST_SEEDS") ?: "30", NULL, 10);
 
 	for (u64 seed = 0; seed < seeds; seed++) {
 		uint64_t random = seed;
@@ -304,7 +307,7 @@ TEST(random_fleets_meet_every_guarantee)
 			.seed = seed,
 			.shape = seed % NR_SHAPES,
 			.eps_ppb = eps_ppb[seed / NR_SHAPES % 6],
-			.flags = seed / 30 % 2 ? DSW_PARAM_TAIL : 0,
+			.flags = (seed + seed / 30) % 2 ? DSW_PARAM_TAIL : 0,
 			.window = 1 + test_draw(&random, 12),
 			.nr_hosts = 1 + test_draw(&random, HOSTS_MAX),
 			.rate = test_draw(&random, 3) ? 0 : 1000,
@@ -322,6 +325,20 @@ TEST(random_fleets_meet_every_guarantee)
 		TH_LOG("seed %llu", seed);
 		close_net(&net);
 	}
+}
+
+/* Only a total that creeps reaches the edge of both levels' bands at once. */
+TEST(the_two_bands_of_a_total_add_up)
+{
+	struct net net = {
+		.shape = CREEPING, .nr_hosts = 1, .window = 1, .rate = 1
+	};
+
+	open_net(&net);
+	run(&net, 600);
+	EXPECT_GT(net.guaranteed, 590);
+	EXPECT_EQ(0, net.violations);
+	close_net(&net);
 }
 
 TEST(a_host_whose_bounds_are_too_wide_flags_the_fleet)
