@@ -21,7 +21,7 @@
 static struct {
 	u64 before_ns, after_ns;
 } calls[CALLS_MAX];
-static u32 nr_begun, nr_made;
+static u32 nr_begun;
 static u64 spin_until_ns[CPUS];
 
 struct verdicts {
@@ -32,11 +32,13 @@ struct verdicts {
 
 static void log_call(void)
 {
-	calls[nr_begun].before_ns = dsw_clock_ns();
-	calls[nr_begun].after_ns = U64_MAX;
-	smp_store_release(&nr_begun, nr_begun + 1);
+	u32 nth = nr_begun;
+
+	calls[nth].before_ns = dsw_clock_ns();
+	calls[nth].after_ns = U64_MAX;
+	smp_store_release(&nr_begun, nth + 1);
 	test_make_calls(1);
-	WRITE_ONCE(calls[nr_made++].after_ns, dsw_clock_ns());
+	WRITE_ONCE(calls[nth].after_ns, dsw_clock_ns());
 }
 
 static struct dsw_summary ask(struct dsw_backend *backend)
@@ -104,7 +106,7 @@ static void *spin(void *argument)
 	become_real_time(1);
 	while ((now_ns = dsw_clock_ns()) < READ_ONCE(*until_ns)) {
 		if (until_ns != &spin_until_ns[1] || now_ns < next_ns ||
-		    nr_made == CALLS_MAX)
+		    nr_begun == CALLS_MAX)
 			continue;
 		log_call();
 		next_ns = now_ns + 5 * NSEC_PER_MSEC;
