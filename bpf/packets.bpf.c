@@ -100,7 +100,7 @@ static long xdp_filter_turn(u32 turn __maybe_unused, void *run)
 }
 
 static __always_inline bool filter_accepts(const struct dsw_frame *frame,
-					   const struct dsw_view *view,
+					   const struct dsw_wire_view *view,
 					   u32 size)
 {
 	struct filter_run run = { .context = frame->context };
@@ -116,7 +116,7 @@ static __always_inline bool filter_accepts(const struct dsw_frame *frame,
 }
 
 DSW_VERIFIED_ONCE int dsw_xdp_accepts(struct xdp_md *xdp,
-				      const struct dsw_view *view, u32 size)
+				      const struct dsw_wire_view *view, u32 size)
 {
 	struct dsw_frame frame = xdp_frame(xdp);
 
@@ -124,7 +124,7 @@ DSW_VERIFIED_ONCE int dsw_xdp_accepts(struct xdp_md *xdp,
 }
 
 DSW_VERIFIED_ONCE int dsw_skb_accepts(struct __sk_buff *skb,
-				      const struct dsw_view *view, u32 size)
+				      const struct dsw_wire_view *view, u32 size)
 {
 	struct dsw_frame frame = skb_frame(skb);
 
@@ -198,13 +198,13 @@ DSW_VERIFIED_ONCE int dsw_gso_split(struct __sk_buff *skb,
 }
 
 static __always_inline bool skb_passes(struct __sk_buff *skb,
-				       const struct dsw_view *view, u32 size)
+				       const struct dsw_wire_view *view, u32 size)
 {
 	return !dsw_hooks.filtered || dsw_skb_accepts(skb, view, size);
 }
 
 static __always_inline void count_gso(struct __sk_buff *skb,
-				      const struct dsw_view *view,
+				      const struct dsw_wire_view *view,
 				      const struct dsw_walk *walk, u32 size)
 {
 	struct segments segments = { .last_size = size };
@@ -230,7 +230,7 @@ DSW_VERIFIED_ONCE int dsw_skb_general(struct __sk_buff *skb)
 		.header = DSW_HEADER_ETHERNET,
 		.transport = dsw_recipe.transport || skb->gso_size,
 	};
-	struct dsw_view view = {};
+	struct dsw_wire_view view = {};
 	u32 size = skb->len;
 
 	if (!dsw_hooks.only_ethernet && !dsw_skb_is_ethernet((void *)skb)) {
@@ -366,7 +366,7 @@ int dsw_xdp(struct xdp_md *xdp)
 	u32 size = xdp_size(xdp);
 
 	if (dsw_hooks.filtered &&
-	    !dsw_xdp_accepts(xdp, &(struct dsw_view){}, size))
+	    !dsw_xdp_accepts(xdp, &(struct dsw_wire_view){}, size))
 		return XDP_PASS;
 	if (likely(dsw_parse_plain((u8 *)(long)xdp->data,
 				   (u8 *)(long)xdp->data_end,
@@ -381,7 +381,7 @@ int dsw_xdp(struct xdp_md *xdp)
 SEC("xdp.frags")
 int dsw_xdp_bare(struct xdp_md *xdp)
 {
-	struct dsw_view view = { .bare = true };
+	struct dsw_wire_view view = { .bare = true };
 	u32 size = xdp_size(xdp);
 	u8 first = 0;
 

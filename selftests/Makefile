@@ -161,5 +161,5 @@ selftests-install: selftests $(if $(wildcard $(KDIR)/Makefile),module)
 .PHONY: selftests selftests-chosen selftests-install selftests-run_tests check \
 	generated test test-debug
 
-include selftests/lint.mk selftests/fuzz.mk
+include selftests/lint.mk selftests/fuzz.mk selftests/bench.mk
 endif

@@ -21,7 +21,7 @@
 #define DSW_FILTER_HEAD_BYTES 64
 
 /* How a frame differs from the Ethernet frame that the filter sees. */
-struct dsw_view {
+struct dsw_wire_view {
 	u32 network; /* with @bare, where the network header starts */
 	u16 type; /* with @bare, the EtherType; with @tagged, the tag's */
 	u16 tag;
@@ -53,7 +53,7 @@ struct dsw_machine {
 /* Prepares the zeroed @machine. */
 static __always_inline void dsw_filter_start(struct dsw_machine *machine,
 					     const struct dsw_frame *frame,
-					     const struct dsw_view *view,
+					     const struct dsw_wire_view *view,
 					     u32 wire_bytes)
 {
 	u8 *head = machine->head;

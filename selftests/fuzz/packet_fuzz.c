@@ -75,7 +75,7 @@ static void check_filter(const struct dsw_frame *frame)
 {
 	static struct dsw_pcap_filter filter;
 	struct dsw_machine machine = {};
-	struct dsw_view view = {};
+	struct dsw_wire_view view = {};
 
 	if (!filter.code)
 		assert(!dsw_pcap_filter_compile(

@@ -40,7 +40,7 @@ static const char *const expressions[] = {
 };
 
 static bool interpret(const struct dsw_pcap_filter *filter,
-		      const struct dsw_view *view, const u8 *bytes, u32 size,
+		      const struct dsw_wire_view *view, const u8 *bytes, u32 size,
 		      u32 wire_bytes)
 {
 	struct dsw_frame frame = { bytes, size };
@@ -57,7 +57,7 @@ static bool interpret(const struct dsw_pcap_filter *filter,
 static bool interpret_offloaded(const struct dsw_pcap_filter *filter,
 				const u8 *wire, u32 size)
 {
-	struct dsw_view view = { .tagged = true,
+	struct dsw_wire_view view = { .tagged = true,
 				 .type = dsw_load_be16(wire + 12),
 				 .tag = dsw_load_be16(wire + 14) };
 	u8 bytes[TEST_FRAME_MAX];
@@ -72,7 +72,7 @@ static int disagreements(const struct dsw_pcap_filter *filter, u8 *wire,
 			 u32 size)
 {
 	bool truth = dsw_pcap_filter_match(filter, wire, size, size);
-	struct dsw_view view = {};
+	struct dsw_wire_view view = {};
 	int count = truth != interpret(filter, &view, wire, size, size);
 
 	if (size >= 18)
@@ -80,7 +80,7 @@ static int disagreements(const struct dsw_pcap_filter *filter, u8 *wire,
 	if (size < ETH_HLEN)
 		return count;
 	/* Six bytes stand for the header of a device that is not Ethernet. */
-	view = (struct dsw_view){ .bare = true,
+	view = (struct dsw_wire_view){ .bare = true,
 				  .network = 6,
 				  .type = dsw_load_be16(wire + 12) };
 	memset(wire, 0, 12);

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The time that each tool adds to getppid(). The real tools run, in turns, each
+ * told to watch only this process, and each must report every call.
+ */
+#include <err.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mount.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "bench.h"
+#include "packet/recipe.h"
+#include "process.h"
+#include "sandbox.h"
+
+#include "peers.skel.h"
+
+#define ROUNDS 9
+#define BATCHES 100
+#define BATCH 5000
+/* The peers announce themselves before they attach. */
+#define SETTLE_US 700000
+
+enum { NOTHING, FLOOR, DSW, SYSCOUNT, BPFTRACE, DSW_L, SYSCOUNT_L, CONTENDERS };
+
+static const struct contender {
+	const char *name;
+	const char *command; /* ends just before the pid */
+	const char *rest;
+	const char *ready;
+	const char *count_after; /* its last appearance */
+} contenders[] = {
+	[NOTHING] = { "nothing" },
+	[FLOOR] = { "empty program" },
+	[DSW] = { "dswtop --value none", "dswtop --json --value none -p ", "",
+		  "tick", "\"key\":\"getppid\",\"estimate\":" },
+	[SYSCOUNT] = { "syscount", "stdbuf -oL syscount -p ", "", "Tracing", "getppid" },
+	[BPFTRACE] = { "bpftrace count()",
+		       "bpftrace -B line -e 'tracepoint:raw_syscalls:sys_enter /pid == ",
+		       "/ { @[args->id] = count(); }'", "Attaching", "]:" },
+	[DSW_L] = { "dswtop -L", "dswtop --json -L -p ", "", "tick",
+		    "\"key\":\"getppid\",\"estimate\":" },
+	[SYSCOUNT_L] = { "syscount -L", "stdbuf -oL syscount -L -p ", "", "Tracing", "getppid" },
+};
+
+static double time_calls(void)
+{
+	struct bench_samples batches = {};
+
+	for (int i = 0; i < BATCHES; i++) {
+		double start_ns = bench_cpu_ns();
+
+		for (int j = 0; j < BATCH; j++)
+			syscall(SYS_getppid);
+		bench_add(&batches, (bench_cpu_ns() - start_ns) / BATCH);
+	}
+	return bench_median(&batches);
+}
+
+static void check_count(const struct contender *contender, const char *output)
+{
+	double count = 0;
+
+	while ((output = strstr(output, contender->count_after))) {
+		output += strlen(contender->count_after);
+		count = strtod(output, NULL);
+	}
+	if (count < 0.99 * BATCHES * BATCH || count > 1.01 * BATCHES * BATCH)
+		errx(1, "%s counted %.0f of %d calls", contender->name, count,
+		     BATCHES * BATCH);
+}
+
+static double time_tool(const struct contender *contender)
+{
+	struct test_process tool = {};
+	double ns;
+
+	/* It inherits the other CPU. */
+	test_pin_cpu(1);
+	if (test_start(&tool, "%s%d%s", contender->command, getpid(), contender->rest) ||
+	    !test_wait_text(&tool, contender->ready))
+		errx(1, "cannot start %s", contender->name);
+	test_pin_cpu(0);
+	usleep(SETTLE_US);
+	ns = time_calls();
+	test_stop(&tool, SIGINT);
+	check_count(contender, tool.out);
+	test_process_free(&tool);
+	return ns;
+}
+
+static double time_floor(void)
+{
+	struct bench_peers *peers = bench_peers__open_and_load();
+	double ns;
+
+	if (!peers || bench_peers__attach(peers))
+		err(1, "cannot attach an empty program");
+	usleep(SETTLE_US);
+	ns = time_calls();
+	bench_peers__destroy(peers);
+	return ns;
+}
+
+static double time_contender(int who)
+{
+	if (contenders[who].command)
+		return time_tool(&contenders[who]);
+	if (who == FLOOR)
+		return time_floor();
+	/* The last program takes a grace period to go. */
+	usleep(SETTLE_US);
+	return time_calls();
+}
+
+/* The peers need tracefs, which this mounts where nobody else sees it. */
+static void mount_tracefs(void)
+{
+	if (unshare(CLONE_NEWNS) || mount("none", "/", NULL, MS_REC | MS_PRIVATE, NULL))
+		err(1, "cannot make a mount namespace");
+	if (access("/sys/kernel/debug/tracing/events", R_OK) &&
+	    mount("debugfs", "/sys/kernel/debug", "debugfs", 0, NULL))
+		err(1, "cannot mount debugfs");
+}
+
+void bench_syscalls(void)
+{
+	static const int pairs[][2] = { { DSW, SYSCOUNT }, { DSW, BPFTRACE }, { DSW_L, SYSCOUNT_L } };
+	struct bench_samples added[CONTENDERS] = {}, above_floor = {};
+
+	mount_tracefs();
+	test_pin_cpu(0);
+	for (int round = 0; round < ROUNDS; round++) {
+		double ns[CONTENDERS];
+
+		for (int i = 0; i < CONTENDERS; i++)
+			ns[(round + i) % CONTENDERS] = time_contender((round + i) % CONTENDERS);
+		for (int who = 0; who < CONTENDERS; who++)
+			bench_add(&added[who], ns[who] - (who ? ns[NOTHING] : 0));
+		bench_add(&above_floor, ns[DSW] - ns[FLOOR]);
+	}
+
+	bench_report(&added[NOTHING], "ns", BENCH_NO_TARGET, "getppid");
+	for (int who = FLOOR; who < CONTENDERS; who++)
+		bench_report(&added[who], "ns", BENCH_NO_TARGET, "added by %s", contenders[who].name);
+	bench_report(&above_floor, "ns", (struct bench_target){ .aim = 10 },
+		     "%s, above the empty program", contenders[DSW].name);
+	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
+		struct bench_samples ratios = {};
+
+		for (int round = 0; round < ROUNDS; round++)
+			bench_add(&ratios, added[pairs[i][0]].values[round] /
+						   added[pairs[i][1]].values[round]);
+		bench_report(&ratios, "x", (struct bench_target){ .must = 1 }, "%s / %s",
+			     contenders[pairs[i][0]].name, contenders[pairs[i][1]].name);
+	}
+}
