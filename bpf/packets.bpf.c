@@ -61,7 +61,7 @@ static __always_inline void count(const struct dsw_packet *packet, u32 packets,
 
 	dsw_recipe_key(&dsw_recipe, packet, event.key);
 	dsw_recipe_measure(&dsw_recipe, packets, size, &event);
-	dsw_count(&event);
+	dsw_count_inline(&event);
 }
 
 DSW_VERIFIED_ONCE int dsw_count_packets(const struct dsw_packet *packet,
@@ -115,8 +115,8 @@ static __always_inline bool filter_accepts(const struct dsw_frame *frame,
 	return run.machine.verdict == DSW_FILTER_ACCEPT;
 }
 
-DSW_VERIFIED_ONCE int dsw_xdp_accepts(struct xdp_md *xdp,
-				      const struct dsw_wire_view *view, u32 size)
+DSW_VERIFIED_ONCE int
+dsw_xdp_accepts(struct xdp_md *xdp, const struct dsw_wire_view *view, u32 size)
 {
 	struct dsw_frame frame = xdp_frame(xdp);
 
@@ -124,7 +124,8 @@ DSW_VERIFIED_ONCE int dsw_xdp_accepts(struct xdp_md *xdp,
 }
 
 DSW_VERIFIED_ONCE int dsw_skb_accepts(struct __sk_buff *skb,
-				      const struct dsw_wire_view *view, u32 size)
+				      const struct dsw_wire_view *view,
+				      u32 size)
 {
 	struct dsw_frame frame = skb_frame(skb);
 
@@ -197,8 +198,8 @@ DSW_VERIFIED_ONCE int dsw_gso_split(struct __sk_buff *skb,
 	return 0;
 }
 
-static __always_inline bool skb_passes(struct __sk_buff *skb,
-				       const struct dsw_wire_view *view, u32 size)
+static __always_inline bool
+skb_passes(struct __sk_buff *skb, const struct dsw_wire_view *view, u32 size)
 {
 	return !dsw_hooks.filtered || dsw_skb_accepts(skb, view, size);
 }

@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The work done for each event: one weighted Misra-Gries update in one set and
- * one histogram increment. All eight tags of a set are matched at once, so
- * which way holds a key costs no branch; the whole key is then compared.
+ * one histogram increment.
+ *
+ * The time goes on waiting for one result after another, not on their number.
+ * So a key takes its home way or the next free one, and the first two of those
+ * are tried by one tag, with no branch between them. Failing that, all eight tags
+ * are matched at once. Either way, the whole key is compared.
  */
 #ifndef DSW_SITE_COUNT_H
 #define DSW_SITE_COUNT_H
@@ -13,30 +17,32 @@
 
 #define dsw_barrier() asm volatile("" ::: "memory")
 
+/* One set and its ways. */
 struct dsw_table {
-	const volatile struct dsw_plan *plan;
-	struct dsw_buffer *buffer;
 	struct dsw_set *set;
-	u64 first_way;
+	char *ways;
+	u64 way_bytes;
 };
 
 static __always_inline struct dsw_table
 dsw_table_at(const volatile struct dsw_plan *plan, struct dsw_buffer *buffer,
-	     u64 set)
+	     u64 set, u64 all_words)
 {
+	u64 way_bytes = DSW_WAY_BYTES(all_words);
+
+	set &= plan->set_mask;
 	return (struct dsw_table){
-		.plan = plan,
-		.buffer = buffer,
-		.set = dsw_region_at(buffer, &plan->sets, set),
-		.first_way = set * DSW_WAYS,
+		.set = &buffer->sets[set],
+		.ways = (char *)buffer + plan->ways_offset +
+			set * (DSW_WAYS * way_bytes),
+		.way_bytes = way_bytes,
 	};
 }
 
 static __always_inline struct dsw_way *dsw_way_at(const struct dsw_table *table,
 						  u64 way)
 {
-	return dsw_region_at(table->buffer, &table->plan->ways,
-			     table->first_way + way);
+	return (void *)(table->ways + way * table->way_bytes);
 }
 
 /*
@@ -68,40 +74,100 @@ static __always_inline u64 dsw_set_shrink(const struct dsw_table *table,
 	return weight - amount;
 }
 
-static __always_inline void
-dsw_buffer_add_key(const volatile struct dsw_plan *plan,
-		   struct dsw_buffer *buffer, const u64 *key, u64 weight)
+static __always_inline bool dsw_way_add(struct dsw_way *way, const u64 *key,
+					u64 weight, u64 words, u64 all_words)
 {
-	u64 words = plan->key_words, all_words = plan->all_words;
-	u64 hash = dsw_key_hash(&plan->seed, key, words);
-	struct dsw_table table = dsw_table_at(plan, buffer, hash);
-	u64 tag = hash >> 57 | 0x80;
-	u64 match = table.set->tags ^ tag * DSW_TAG_ONES;
-	struct dsw_way *way;
-	u64 vacant;
+	if (unlikely(!dsw_key_equal(way->key, key, words)))
+		return false;
+	way->count += weight;
+	dsw_key_copy(way->key, key, words, all_words);
+	return true;
+}
+
+static __always_inline u64 dsw_tag_at(const struct dsw_set *set, u64 way)
+{
+	if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+		way ^= DSW_WAYS - 1;
+	return ((const u8 *)&set->tags)[way];
+}
+
+/* The first free way from @home on, going round. */
+static __always_inline u64 dsw_vacant_way(const struct dsw_set *set, u64 home)
+{
+	u64 vacant = ~set->tags & DSW_TAG_BITS, turn = 8 * home;
+
+	vacant = vacant >> turn | vacant << (-turn & 63);
+	return (home + dsw_first_way(vacant)) % DSW_WAYS;
+}
+
+static __always_inline void
+dsw_buffer_add_words(const volatile struct dsw_plan *plan,
+		     struct dsw_buffer *buffer, const u64 *key, u64 hash,
+		     u64 weight, u64 words, u64 all_words)
+{
+	struct dsw_table table = dsw_table_at(
+		plan, buffer, hash >> DSW_HASH_SET_SHIFT, all_words);
+	u64 home = hash >> 61, tag = (u8)(hash >> 32) | 0x80, match, vacant;
+	/* 1 if the home way has another tag. */
+	u64 away = ((dsw_tag_at(table.set, home) ^ tag) + 255) >> 8;
+	u64 guess = (home + away) % DSW_WAYS;
+	struct dsw_way *way = dsw_way_at(&table, guess);
+
+	if (likely(dsw_tag_at(table.set, guess) == tag) &&
+	    dsw_way_add(way, key, weight, words, all_words))
+		return;
 
 	/* Marks every equal tag, and never a free way. */
+	match = table.set->tags ^ tag * DSW_TAG_ONES;
 	match = (match - DSW_TAG_ONES) & ~match & DSW_TAG_BITS;
 	dsw_rolled
-	for (u64 i = 0; i < DSW_WAYS && match; i++, match &= match - 1) {
-		way = dsw_way_at(&table, dsw_first_way(match));
-		if (likely(dsw_key_equal(way->key, key, words))) {
-			way->count += weight;
-			dsw_key_copy(way->key, key, words, all_words);
+	for (u64 i = 0; i < DSW_WAYS && match; i++, match &= match - 1)
+		if (dsw_way_add(dsw_way_at(&table, dsw_first_way(match)), key,
+				weight, words, all_words))
 			return;
-		}
-	}
 
 	if (!(~table.set->tags & DSW_TAG_BITS)) {
 		weight = dsw_set_shrink(&table, weight);
 		if (!weight)
 			return;
 	}
-	vacant = dsw_first_way(~table.set->tags & DSW_TAG_BITS);
-	table.set->tags |= tag << 8 * (vacant % DSW_WAYS);
+	vacant = dsw_vacant_way(table.set, home);
+	table.set->tags |= tag << 8 * vacant;
 	way = dsw_way_at(&table, vacant);
 	way->count = weight;
 	dsw_key_copy(way->key, key, 0, all_words);
+}
+
+/*
+ * The verifier removes code that a setting rules out, but not the tests that
+ * always pass, nor the loads. So the usual sizes of key have copies of their own.
+ */
+static __always_inline u64 dsw_event_hash(const volatile struct dsw_plan *plan,
+					  const struct dsw_event *event)
+{
+	u64 size = plan->plain_words;
+
+	if (size == 1)
+		return dsw_key_hash(&plan->seed, event->key, 1);
+	if (size == 3)
+		return dsw_key_hash(&plan->seed, event->key, 3);
+	return dsw_key_hash(&plan->seed, event->key, plan->key_words);
+}
+
+static __always_inline void
+dsw_buffer_add_key(const volatile struct dsw_plan *plan,
+		   struct dsw_buffer *buffer, const u64 *key, u64 hash,
+		   u64 weight)
+{
+	u64 size = plan->plain_words;
+
+	if (size == 1)
+		dsw_buffer_add_words(plan, buffer, key, hash, weight, 1, 1);
+	else if (size == 3)
+		dsw_buffer_add_words(plan, buffer, key, hash, weight, 3, 3);
+	else
+		dsw_buffer_add_words(plan, buffer, key, hash, weight,
+				     plan->key_words, plan->all_words);
 }
 
 /* Notes weight that belongs to this tick but cannot be counted. */
@@ -115,7 +181,8 @@ static __always_inline void dsw_buffer_lose(struct dsw_buffer *buffer,
 
 static __always_inline void dsw_buffer_add(const volatile struct dsw_plan *plan,
 					   struct dsw_buffer *buffer,
-					   const struct dsw_event *event)
+					   const struct dsw_event *event,
+					   u64 hash)
 {
 	u64 weight = event->weight;
 
@@ -125,13 +192,15 @@ static __always_inline void dsw_buffer_add(const volatile struct dsw_plan *plan,
 	}
 	buffer->events += event->events;
 	if (plan->has_values) {
-		buffer->values += event->values;
-		buffer->histogram[dsw_bucket(event->value) & DSW_BUCKET_MASK] +=
-			event->values;
+		u64 values = event->values, value = event->value;
+
+		buffer->values += values;
+		buffer->histogram[dsw_bucket(value) & DSW_BUCKET_MASK] +=
+			values;
 	}
 	if (likely(weight)) {
 		buffer->total += weight;
-		dsw_buffer_add_key(plan, buffer, event->key, weight);
+		dsw_buffer_add_key(plan, buffer, event->key, hash, weight);
 	}
 }
 
@@ -141,7 +210,8 @@ static __always_inline void dsw_buffer_add(const volatile struct dsw_plan *plan,
  */
 static __always_inline void
 dsw_buffer_add_guarded(const volatile struct dsw_plan *plan,
-		       struct dsw_buffer *buffer, const struct dsw_event *event)
+		       struct dsw_buffer *buffer, const struct dsw_event *event,
+		       u64 hash)
 {
 	if (unlikely(READ_ONCE(buffer->busy))) {
 		dsw_buffer_lose(buffer, event->weight, DSW_REASON_SKIPPED);
@@ -149,7 +219,7 @@ dsw_buffer_add_guarded(const volatile struct dsw_plan *plan,
 	}
 	WRITE_ONCE(buffer->busy, 1);
 	dsw_barrier();
-	dsw_buffer_add(plan, buffer, event);
+	dsw_buffer_add(plan, buffer, event, hash);
 	dsw_barrier();
 	WRITE_ONCE(buffer->busy, 0);
 }
@@ -170,7 +240,8 @@ static __always_inline void dsw_site_feed(struct dsw_site *site, u64 open,
 	if (reach < age)
 		dsw_buffer_lose(buffer, event->weight, DSW_REASON_TARDY);
 	else
-		dsw_buffer_add(plan, buffer, event);
+		dsw_buffer_add(plan, buffer, event,
+			       dsw_event_hash(plan, event));
 }
 
 #endif /* DSW_SITE_COUNT_H */

@@ -19,7 +19,6 @@ static __always_inline u32 *dsw_chain_of(struct dsw_site *site)
 	const volatile struct dsw_plan *plan = dsw_plan_of(site);
 	u64 hash = dsw_key_hash(&plan->seed, site->at.key, plan->key_words);
 
-	/* Other bits than those that chose the set. */
 	return dsw_at(site, heads, hash >> 32);
 }
 
@@ -170,6 +169,19 @@ static __always_inline void dsw_keys_sift(struct dsw_site *site,
 	}
 }
 
+static __always_inline bool
+dsw_sets_are_empty(const volatile struct dsw_plan *plan,
+		   const struct dsw_buffer *buffer, u64 first)
+{
+	const struct dsw_set *sets = &buffer->sets[first & plan->set_mask];
+	u64 any = 0;
+
+	dsw_unrolled
+	for (u64 i = 0; i < DSW_SET_BLOCK; i++)
+		any |= sets[i].tags | sets[i].error;
+	return !any;
+}
+
 static __always_inline bool dsw_keys_fold_step(struct dsw_site *site,
 					       struct dsw_pane *pane,
 					       struct dsw_buffer *buffer)
@@ -179,16 +191,22 @@ static __always_inline bool dsw_keys_fold_step(struct dsw_site *site,
 	struct dsw_table table;
 
 	if (kept) {
-		table = dsw_table_at(plan, buffer, site->at.index - 1);
+		table = dsw_table_at(plan, buffer, site->at.index - 1,
+				     plan->all_words);
 		site->at.kept_ways = kept & (kept - 1);
 		dsw_keys_keep(site, pane,
 			      dsw_way_at(&table, dsw_first_way(kept)));
 		return false;
 	}
-	if (!buffer->total || site->at.index > plan->sets.mask)
+	if (!buffer->total || site->at.index > plan->set_mask)
 		return true;
 
-	table = dsw_table_at(plan, buffer, site->at.index++);
+	if (!(site->at.index % DSW_SET_BLOCK) &&
+	    dsw_sets_are_empty(plan, buffer, site->at.index)) {
+		site->at.index += DSW_SET_BLOCK;
+		return false;
+	}
+	table = dsw_table_at(plan, buffer, site->at.index++, plan->all_words);
 	if (!(table.set->tags | table.set->error))
 		return false;
 	/* A pane that would overflow the window is left without weight. */

@@ -47,13 +47,22 @@ static __always_inline struct dsw_buffer *dsw_this_buffer(void)
 	return site ? dsw_at(site, buffers, READ_ONCE(dsw_open_buffer)) : NULL;
 }
 
+/* For a hook's usual path: it spares a call, and the event's trip to memory. */
+static __always_inline void dsw_count_inline(const struct dsw_event *event)
+{
+	/* First: a CPU that guards against store bypass would make it wait. */
+	u64 hash = dsw_event_hash(&dsw_plan, event);
+	struct dsw_buffer *buffer = dsw_this_buffer();
+
+	if (buffer)
+		dsw_buffer_add_guarded(&dsw_plan, buffer, event, hash);
+}
+
 /* Global, so that it is verified once however many paths lead to it. */
 __noinline int dsw_count(const struct dsw_event *event)
 {
-	struct dsw_buffer *buffer = dsw_this_buffer();
-
-	if (buffer && event)
-		dsw_buffer_add_guarded(&dsw_plan, buffer, event);
+	if (event)
+		dsw_count_inline(event);
 	return 0;
 }
 

@@ -23,6 +23,8 @@
 #include <dsw/record.h>
 
 #define DSW_WAYS 8
+#define DSW_SET_BLOCK 8
+#define DSW_HASH_SET_SHIFT 40
 #define DSW_BUCKET_MASK 16383
 #define DSW_BUCKET_BLOCK 32
 #define DSW_RUN_COUNT_SHIFT 14
@@ -30,19 +32,6 @@
 
 static_assert(DSW_BUCKETS % DSW_BUCKET_BLOCK == 0, "whole blocks");
 static_assert(DSW_SITE_REASONS >> DSW_REASON_BITS == 0, "all are counted");
-
-/* One tick's events. The sets and their ways follow the histogram. */
-struct dsw_buffer {
-	u64 events;
-	u64 total;
-	u64 values;
-	u64 lost;
-	u32 reasons;
-	u32 busy; /* an event is being counted */
-	u64 folded_events; /* @events when the ticker last read the buffer */
-	u64 pad[2];
-	u64 histogram[];
-};
 
 /* Eight Misra-Gries counters, for the keys that hash here. */
 struct dsw_set {
@@ -53,6 +42,22 @@ struct dsw_set {
 struct dsw_way {
 	u64 count;
 	u64 key[];
+};
+
+#define DSW_WAY_BYTES(words) (sizeof(struct dsw_way) + 8 * (words))
+
+/* One tick's events. The ways follow the sets. */
+struct dsw_buffer {
+	u64 events;
+	u64 total;
+	u64 values;
+	u64 lost;
+	u32 reasons;
+	u32 busy; /* an event is being counted */
+	u64 folded_events; /* @events when the ticker last read the buffer */
+	u64 pad[2];
+	u64 histogram[DSW_BUCKETS];
+	struct dsw_set sets[];
 };
 
 /* What a pane adds to the window; the window is their sum. */
@@ -162,7 +167,7 @@ dsw_region_at(void *base, const volatile struct dsw_region *region, u64 index)
 /* The first way whose tag bit is set in @bits. */
 static __always_inline u64 dsw_first_way(u64 bits)
 {
-	return ((bits & -bits) >> 7) * 0x0001020304050607ULL >> 56;
+	return ((bits & -bits) >> 7) * (0x0001020304050607ULL << 5) >> 61;
 }
 
 #endif /* DSW_SITE_H */

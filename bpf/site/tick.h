@@ -13,7 +13,7 @@
 
 #include "site/grid.h"
 
-#define DSW_STEPS_PER_RUN 4096
+#define DSW_STEPS_PER_RUN 1024
 
 enum dsw_phase {
 	DSW_PHASE_IDLE,
@@ -121,7 +121,8 @@ static __always_inline void dsw_fold_end(struct dsw_site *site,
 		buffer->folded_events = buffer->events;
 	}
 	if (site->at.clear)
-		*buffer = (struct dsw_buffer){};
+		__builtin_memset(buffer, 0,
+				 offsetof(struct dsw_buffer, histogram));
 	dsw_phase_enter(site, DSW_PHASE_PICK);
 }
 

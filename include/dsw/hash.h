@@ -12,12 +12,18 @@
 #define dsw_unrolled _Pragma("clang loop unroll(full)")
 #define dsw_rolled _Pragma("clang loop unroll(disable)")
 /* Or the compiler makes it the trip count, and cannot unroll. */
-#define dsw_opaque(x) asm volatile("" : "+r"(x))
+#define dsw_opaque(x)                               \
+	do {                                        \
+		if (!__builtin_constant_p(x))       \
+			asm volatile("" : "+r"(x)); \
+	} while (0)
 #else
 #define dsw_unrolled
 #define dsw_rolled
 #define dsw_opaque(x) (void)(x)
 #endif
+
+#define DSW_GOLDEN 0x9e3779b97f4a7c15ULL
 
 struct dsw_seed {
 	u32 half[2 * DSW_KEY_WORDS];
@@ -25,7 +31,7 @@ struct dsw_seed {
 
 static __always_inline u64 dsw_mix(u64 x)
 {
-	x = (x ^ x >> 32) * 0x9e3779b97f4a7c15ULL;
+	x = (x ^ x >> 32) * DSW_GOLDEN;
 	return x ^ x >> 32;
 }
 
@@ -40,6 +46,7 @@ static inline void dsw_seed_init(struct dsw_seed *seed, u64 number)
 /*
  * The sum is NH, a universal hash: whoever chooses the keys but cannot see the
  * seed cannot make them collide. Its multiplications do not wait on each other.
+ * Only the upper half of the result is well mixed.
  */
 static __always_inline u64 dsw_key_hash(const volatile struct dsw_seed *seed,
 					const u64 *key, u64 words)
@@ -54,7 +61,7 @@ static __always_inline u64 dsw_key_hash(const volatile struct dsw_seed *seed,
 		sum += (u64)((u32)key[i] + seed->half[2 * i]) *
 		       ((u32)(key[i] >> 32) + seed->half[2 * i + 1]);
 	}
-	return dsw_mix(sum);
+	return (sum ^ sum >> 32) * DSW_GOLDEN;
 }
 
 static __always_inline bool dsw_key_equal(const u64 *a, const u64 *b, u64 words)

@@ -65,7 +65,7 @@ static __always_inline u64 dsw_rung_value(u64 rung, u64 bits)
 
 static __always_inline u64 dsw_bucket(u64 value)
 {
-	if (value < DSW_EXACT_VALUES)
+	if (likely(value < DSW_EXACT_VALUES))
 		return value;
 	return dsw_rung(value, DSW_BUCKET_BITS) + DSW_BUCKET_BIAS;
 }

@@ -21,11 +21,12 @@ struct dsw_plan {
 	/* Read for every event. */
 	u64 key_words;
 	u64 all_words; /* with the label */
+	u64 plain_words; /* key_words, or 0 if there is a label */
 	u64 has_values;
 	u64 weighted; /* a pane's total may overflow */
 	struct dsw_region buffers;
-	struct dsw_region sets; /* within a buffer */
-	struct dsw_region ways; /* within a buffer */
+	u64 set_mask;
+	u64 ways_offset; /* within a buffer */
 	struct dsw_seed seed;
 
 	/* Read for every tick. */

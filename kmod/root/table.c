@@ -26,8 +26,9 @@ void dsw_rows_init(struct dsw_rows *rows, struct dsw_carver *carver,
 
 static u32 *chain_of(const struct dsw_rows *rows, const u64 *key)
 {
-	return &rows->heads[dsw_key_hash(&rows->seed, key, rows->key_words) &
-			    rows->head_mask];
+	u64 hash = dsw_key_hash(&rows->seed, key, rows->key_words);
+
+	return &rows->heads[(hash >> 32) & rows->head_mask];
 }
 
 u32 dsw_rows_find(const struct dsw_rows *rows, const u64 *key)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "root/ticker.h"
 
-/* Five times what the largest site can need. */
-#define RUNS_MAX (1 << 17)
+/* Over twice what the largest site can need. */
+#define RUNS_MAX (1 << 18)
 
 /* Room for scheduling and for a grace period, which outlasts a short tick. */
 #define JITTER_NS 100000000ULL

@@ -40,8 +40,8 @@ static const char *const expressions[] = {
 };
 
 static bool interpret(const struct dsw_pcap_filter *filter,
-		      const struct dsw_wire_view *view, const u8 *bytes, u32 size,
-		      u32 wire_bytes)
+		      const struct dsw_wire_view *view, const u8 *bytes,
+		      u32 size, u32 wire_bytes)
 {
 	struct dsw_frame frame = { bytes, size };
 	struct dsw_machine machine = {};
@@ -58,8 +58,8 @@ static bool interpret_offloaded(const struct dsw_pcap_filter *filter,
 				const u8 *wire, u32 size)
 {
 	struct dsw_wire_view view = { .tagged = true,
-				 .type = dsw_load_be16(wire + 12),
-				 .tag = dsw_load_be16(wire + 14) };
+				      .type = dsw_load_be16(wire + 12),
+				      .tag = dsw_load_be16(wire + 14) };
 	u8 bytes[TEST_FRAME_MAX];
 
 	memcpy(bytes, wire, 12);
@@ -81,8 +81,8 @@ static int disagreements(const struct dsw_pcap_filter *filter, u8 *wire,
 		return count;
 	/* Six bytes stand for the header of a device that is not Ethernet. */
 	view = (struct dsw_wire_view){ .bare = true,
-				  .network = 6,
-				  .type = dsw_load_be16(wire + 12) };
+				       .network = 6,
+				       .type = dsw_load_be16(wire + 12) };
 	memset(wire, 0, 12);
 	return count + (dsw_pcap_filter_match(filter, wire, size, size) !=
 			interpret(filter, &view, wire + 8, size - 8, size));

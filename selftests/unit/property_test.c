@@ -6,6 +6,7 @@
 #include "exact.h"
 #include "random.h"
 #include "replay/engine.h"
+#include "site/site.h"
 #include "test.h"
 
 struct trial;
@@ -93,7 +94,9 @@ static void colliding(struct trial *trial, struct test_event *event)
 	const struct dsw_plan *plan = trial->engine->plan;
 	u64 skip = draw(trial, trial->tick < 20 ? 40 : 4);
 
-	while ((dsw_key_hash(&plan->seed, &event->key, 1) & plan->sets.mask) ||
+	while ((dsw_key_hash(&plan->seed, &event->key, 1) >>
+			DSW_HASH_SET_SHIFT &
+		plan->set_mask) ||
 	       skip--)
 		event->key++;
 }

@@ -47,16 +47,17 @@ static u64 lay_out_buffer(struct dsw_plan *plan)
 {
 	u64 ways = round_to_power(WAYS_PER_KEPT_KEY * plan->keys_per_pane);
 	u64 sets = max_t(u64, ways / DSW_WAYS, SETS_MIN);
-	struct layout layout = { .used = sizeof(struct dsw_buffer) };
+	struct layout layout = {
+		.used = sizeof(struct dsw_buffer) +
+			sets * sizeof(struct dsw_set),
+		.reach = offsetof(struct dsw_buffer, histogram) +
+			 (DSW_BUCKET_MASK + 1) * sizeof(u64),
+	};
 
-	if (plan->has_values) {
-		layout.reach =
-			layout.used + (DSW_BUCKET_MASK + 1) * sizeof(u64);
-		layout.used += DSW_BUCKETS * sizeof(u64);
-	}
-	plan->sets = place(&layout, sets, sizeof(struct dsw_set));
-	plan->ways = place(&layout, sets * DSW_WAYS,
-			   sizeof(struct dsw_way) + 8 * plan->all_words);
+	plan->set_mask = sets - 1;
+	plan->ways_offset =
+		place(&layout, sets * DSW_WAYS, DSW_WAY_BYTES(plan->all_words))
+			.offset;
 	return layout_bytes(&layout);
 }
 
@@ -92,6 +93,7 @@ int dsw_plan_init(struct dsw_plan *plan, const struct dsw_info *info,
 	*plan = (struct dsw_plan){
 		.key_words = params->key_words,
 		.all_words = params->key_words + params->label_words,
+		.plain_words = params->label_words ? 0 : params->key_words,
 		.has_values = !!(params->flags & DSW_PARAM_VALUES),
 		.weighted = info->source.weight_unit != DSW_UNIT_EVENTS,
 		.whole_stream = !params->window_ticks,

@@ -7,7 +7,7 @@
 #include "replay/textkeys.h"
 
 #include "common/error.h"
-#include "site/site.h"
+#include "site/native.h"
 
 #define KEY_BYTES (DSW_TEXT_KEY_WORDS * sizeof(u64))
 #define LONG_MARK U64_MAX
@@ -64,18 +64,15 @@ void dsw_text_keys_sweep(struct dsw_text_keys *keys)
 static void mark_buffer(struct dsw_text_keys *keys, const struct dsw_plan *plan,
 			struct dsw_buffer *buffer)
 {
-	for (u64 i = 0; buffer->total && i <= plan->sets.mask; i++) {
-		const struct dsw_set *set =
-			dsw_region_at(buffer, &plan->sets, i);
+	for (u64 i = 0; buffer->total && i <= plan->set_mask; i++) {
+		struct dsw_table table =
+			dsw_table_at(plan, buffer, i, plan->all_words);
 
-		for (u64 used = set->tags & DSW_TAG_BITS; used;
-		     used &= used - 1) {
-			const struct dsw_way *way = dsw_region_at(
-				buffer, &plan->ways,
-				i * DSW_WAYS + dsw_first_way(used));
-
-			dsw_text_key_mark(keys, way->key);
-		}
+		for (u64 used = table.set->tags & DSW_TAG_BITS; used;
+		     used &= used - 1)
+			dsw_text_key_mark(
+				keys,
+				dsw_way_at(&table, dsw_first_way(used))->key);
 	}
 }
 

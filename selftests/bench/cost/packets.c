@@ -37,13 +37,16 @@ static void measure(enum bench_key_kind kind, enum bench_keys keys)
 			int who = (round + i) % BENCH_CONTENDERS;
 
 			bench_rig_choose(&rig, who);
-			cost[who] = bench_rig_run(&rig, BENCH_SLICE, size_in(round));
+			cost[who] = bench_rig_run(&rig, BENCH_SLICE,
+						  size_in(round));
 			if (who == BENCH_DSW)
-				cost[who] += bench_step(rig.root, NULL) / BENCH_SLICE;
+				cost[who] += bench_step(rig.root, NULL) /
+					     BENCH_SLICE;
 			bench_add(&ns[who], cost[who]);
 		}
-		bench_add(&ratios, (cost[BENCH_DSW] - cost[BENCH_PARSE]) /
-					   (cost[BENCH_LRU] - cost[BENCH_PARSE]));
+		bench_add(&ratios,
+			  (cost[BENCH_DSW] - cost[BENCH_PARSE]) /
+				  (cost[BENCH_LRU] - cost[BENCH_PARSE]));
 	}
 	bench_rig_check_dsw(&rig, (u64)BENCH_SLICE * rig.window_ticks);
 	bench_rig_check_lru(&rig, (u64)BENCH_SLICE * ROUNDS);
@@ -54,8 +57,9 @@ static void measure(enum bench_key_kind kind, enum bench_keys keys)
 			     kind_names[kind], key_names[keys], names[who]);
 	if (keys == BENCH_DISTINCT)
 		target = (struct bench_target){ 0.33, 0.15 };
-	bench_report(&ratios, "x", target, "%s keys, %s: dsw / LRU, above parsing",
-		     kind_names[kind], key_names[keys]);
+	bench_report(&ratios, "x", target,
+		     "%s keys, %s: dsw / LRU, above parsing", kind_names[kind],
+		     key_names[keys]);
 }
 
 void bench_packets(void)
@@ -102,16 +106,20 @@ static void measure_cores(enum bench_keys keys, enum bench_contender who)
 
 		bench_step(rig.root, NULL);
 		pthread_barrier_wait(&core.barrier);
-		bench_add(&ratios, bench_rig_run(&rig, BENCH_SLICE, size_in(round)) / alone);
+		bench_add(&ratios,
+			  bench_rig_run(&rig, BENCH_SLICE, size_in(round)) /
+				  alone);
 		pthread_barrier_wait(&core.barrier);
 		bench_step(rig.root, NULL);
 	}
 	pthread_join(thread, NULL);
 	if (who == BENCH_DSW)
-		bench_rig_check_dsw(&rig, 2ULL * BENCH_SLICE * rig.window_ticks);
+		bench_rig_check_dsw(&rig,
+				    2ULL * BENCH_SLICE * rig.window_ticks);
 	bench_rig_close(&rig);
 	bench_report(&ratios, "x",
-		     who == BENCH_DSW ? (struct bench_target){ 1.15, 1 } : BENCH_NO_TARGET,
+		     who == BENCH_DSW ? (struct bench_target){ 1.15, 1 } :
+					BENCH_NO_TARGET,
 		     "two cores / one, %s keys: %s", key_names[keys],
 		     who == BENCH_DSW ? "dsw" : "parse only");
 }

@@ -41,7 +41,8 @@ int drive(struct xdp_md *xdp)
 	if (!at || !keys || source + 4 > (u8 *)(long)xdp->data_end)
 		return XDP_ABORTED;
 	++*at;
-	*(u32 *)source = all_distinct ? *at : keys[*at % BENCH_SEQUENCE] + key_offset;
+	*(u32 *)source = all_distinct ? *at :
+					keys[*at % BENCH_SEQUENCE] + key_offset;
 	bpf_tail_call(xdp, &contenders, contender);
 	return XDP_ABORTED;
 }

@@ -5,6 +5,12 @@
 #define BENCH_SEQUENCE (1 << 22)
 #define BENCH_SIZE_SLOTS 64
 
-enum bench_contender { BENCH_EMPTY, BENCH_PARSE, BENCH_LRU, BENCH_DSW, BENCH_CONTENDERS };
+enum bench_contender {
+	BENCH_EMPTY,
+	BENCH_PARSE,
+	BENCH_LRU,
+	BENCH_DSW,
+	BENCH_CONTENDERS
+};
 
 #endif /* BENCH_PEERS_H */

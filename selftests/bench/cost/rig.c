@@ -29,8 +29,9 @@ static struct dsw_info describe(const struct bench_rig *rig)
 {
 	static const u8 fields[][DSW_FIELDS_MAX] = {
 		[BENCH_ADDRESS] = { DSW_FIELD_SRC },
-		[BENCH_FLOW] = { DSW_FIELD_PROTO, DSW_FIELD_SRC, DSW_FIELD_SPORT,
-				 DSW_FIELD_DST, DSW_FIELD_DPORT },
+		[BENCH_FLOW] = { DSW_FIELD_PROTO, DSW_FIELD_SRC,
+				 DSW_FIELD_SPORT, DSW_FIELD_DST,
+				 DSW_FIELD_DPORT },
 		[BENCH_PORT] = { DSW_FIELD_DPORT },
 	};
 	struct dsw_info info = {
@@ -64,9 +65,9 @@ static void open_dsw(struct bench_rig *rig, const struct dsw_info *info)
 	dsw_packets_recipe(&info->source, &rig->dsw->rodata->dsw_recipe);
 	rig->dsw->rodata->dsw_hooks.xdp_frame_bytes = ETH_FRAME_LEN;
 	bpf_object__for_each_program(program, rig->dsw->obj)
-		bpf_program__set_autoload(program,
-					  program == rig->dsw->progs.dsw_xdp ||
-					  program == rig->dsw->progs.dsw_tick);
+		bpf_program__set_autoload(
+			program, program == rig->dsw->progs.dsw_xdp ||
+					 program == rig->dsw->progs.dsw_tick);
 	bench_check(dsw_sites_prepare(&rig->sites, rig->dsw->obj,
 				      &rig->dsw->rodata->dsw_plan));
 	must(!dsw_packets_bpf__load(rig->dsw), "load the packet programs");
@@ -91,13 +92,15 @@ static u32 draw_key(enum bench_keys keys, uint64_t *state, u32 index)
 
 static void fill_sequence(const struct bench_rig *rig)
 {
-	u32 *keys = mmap(NULL, BENCH_SEQUENCE * sizeof(u32), PROT_WRITE | PROT_READ,
-			 MAP_SHARED, bpf_map__fd(rig->peers->maps.sequence), 0);
+	u32 *keys = mmap(NULL, BENCH_SEQUENCE * sizeof(u32),
+			 PROT_WRITE | PROT_READ, MAP_SHARED,
+			 bpf_map__fd(rig->peers->maps.sequence), 0);
 	uint64_t state = 1;
 
 	must(keys != MAP_FAILED, "map the keys");
 	for (u32 i = 0; i < BENCH_SEQUENCE; i++)
-		keys[i] = __builtin_bswap32(0x0a000000 + draw_key(rig->keys, &state, i));
+		keys[i] = __builtin_bswap32(0x0a000000 +
+					    draw_key(rig->keys, &state, i));
 	munmap(keys, BENCH_SEQUENCE * sizeof(u32));
 }
 
@@ -126,7 +129,8 @@ void bench_rig_open(struct bench_rig *rig)
 	dsw_packets_recipe(&info.source, &peers->rodata->recipe);
 	peers->rodata->all_distinct = rig->keys == BENCH_DISTINCT;
 	bpf_map__set_key_size(peers->maps.counts, 8 * info.params.key_words);
-	bpf_map__set_max_entries(peers->maps.counts, 10240 * info.params.nr_sites);
+	bpf_map__set_max_entries(peers->maps.counts,
+				 10240 * info.params.nr_sites);
 	must(!bench_peers__load(peers), "load the peers");
 	fill_sequence(rig);
 	enter(rig, BENCH_EMPTY, peers->progs.empty);
@@ -163,7 +167,8 @@ double bench_rig_run(const struct bench_rig *rig, u32 packets, u32 size)
 
 	test_unhex(HEX_MACS "0800" HEX_IPV4, frame);
 	start_ns = bench_cpu_ns();
-	must(!bpf_prog_test_run_opts(bpf_program__fd(rig->peers->progs.drive), &run) &&
+	must(!bpf_prog_test_run_opts(bpf_program__fd(rig->peers->progs.drive),
+				     &run) &&
 		     run.retval == XDP_PASS,
 	     "run a contender");
 	return (bench_cpu_ns() - start_ns) / packets;
@@ -176,8 +181,8 @@ void bench_rig_check_dsw(const struct bench_rig *rig, u64 in_window)
 
 	bench_check(rig->root->ops->query(rig->root, 0, &view));
 	if (summary->reasons || summary->total.low > in_window ||
-	    summary->total.high < in_window || summary->values.low > in_window ||
-	    summary->values.high < in_window)
+	    summary->total.high < in_window ||
+	    summary->values.low > in_window || summary->values.high < in_window)
 		errx(1, "dsw counted %llu of %llu packets, with reasons %#x",
 		     summary->total.estimate, in_window, summary->reasons);
 }
@@ -187,8 +192,10 @@ static u64 sum_map(const struct bpf_map *map, u32 cpus)
 	u64 key[DSW_KEY_WORDS], values[DSW_SITES_MAX], sum = 0;
 	int fd = bpf_map__fd(map);
 
-	for (void *last = NULL; !bpf_map_get_next_key(fd, last, key); last = key) {
-		must(!bpf_map_lookup_elem(fd, key, values), "read a peer's map");
+	for (void *last = NULL; !bpf_map_get_next_key(fd, last, key);
+	     last = key) {
+		must(!bpf_map_lookup_elem(fd, key, values),
+		     "read a peer's map");
 		for (u32 i = 0; i < cpus; i++)
 			sum += values[i];
 	}
@@ -210,7 +217,8 @@ void bench_rig_check_lru(const struct bench_rig *rig, u64 packets)
 static const struct dsw_ticker_ops *metered_ops;
 static struct bench_meter *meter_in_use;
 
-static int metered_run(struct dsw_ticker *ticker, const struct dsw_tick_args *args)
+static int metered_run(struct dsw_ticker *ticker,
+		       const struct dsw_tick_args *args)
 {
 	double start_ns = bench_cpu_ns(), ns;
 	int result = metered_ops->run(ticker, args);

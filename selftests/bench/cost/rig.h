@@ -8,8 +8,18 @@
 
 #define BENCH_SLICE 500000 /* packets between two ticks */
 
-enum bench_keys { BENCH_64, BENCH_1024, BENCH_ZIPF, BENCH_DISTINCT, BENCH_HEAVY };
-enum bench_key_kind { BENCH_ADDRESS, BENCH_FLOW, BENCH_PORT };
+enum bench_keys {
+	BENCH_64,
+	BENCH_1024,
+	BENCH_ZIPF,
+	BENCH_DISTINCT,
+	BENCH_HEAVY
+};
+enum bench_key_kind {
+	BENCH_ADDRESS,
+	BENCH_FLOW,
+	BENCH_PORT
+};
 
 /* The time that a root's ticker spends in its sites. */
 struct bench_meter {

@@ -25,7 +25,16 @@
 /* The peers announce themselves before they attach. */
 #define SETTLE_US 700000
 
-enum { NOTHING, FLOOR, DSW, SYSCOUNT, BPFTRACE, DSW_L, SYSCOUNT_L, CONTENDERS };
+enum {
+	NOTHING,
+	FLOOR,
+	DSW,
+	SYSCOUNT,
+	BPFTRACE,
+	DSW_L,
+	SYSCOUNT_L,
+	CONTENDERS
+};
 
 static const struct contender {
 	const char *name;
@@ -38,13 +47,15 @@ static const struct contender {
 	[FLOOR] = { "empty program" },
 	[DSW] = { "dswtop --value none", "dswtop --json --value none -p ", "",
 		  "tick", "\"key\":\"getppid\",\"estimate\":" },
-	[SYSCOUNT] = { "syscount", "stdbuf -oL syscount -p ", "", "Tracing", "getppid" },
+	[SYSCOUNT] = { "syscount", "stdbuf -oL syscount -p ", "", "Tracing",
+		       "getppid" },
 	[BPFTRACE] = { "bpftrace count()",
 		       "bpftrace -B line -e 'tracepoint:raw_syscalls:sys_enter /pid == ",
 		       "/ { @[args->id] = count(); }'", "Attaching", "]:" },
 	[DSW_L] = { "dswtop -L", "dswtop --json -L -p ", "", "tick",
 		    "\"key\":\"getppid\",\"estimate\":" },
-	[SYSCOUNT_L] = { "syscount -L", "stdbuf -oL syscount -L -p ", "", "Tracing", "getppid" },
+	[SYSCOUNT_L] = { "syscount -L", "stdbuf -oL syscount -L -p ", "",
+			 "Tracing", "getppid" },
 };
 
 static double time_calls(void)
@@ -81,7 +92,8 @@ static double time_tool(const struct contender *contender)
 
 	/* It inherits the other CPU. */
 	test_pin_cpu(1);
-	if (test_start(&tool, "%s%d%s", contender->command, getpid(), contender->rest) ||
+	if (test_start(&tool, "%s%d%s", contender->command, getpid(),
+		       contender->rest) ||
 	    !test_wait_text(&tool, contender->ready))
 		errx(1, "cannot start %s", contender->name);
 	test_pin_cpu(0);
@@ -120,7 +132,8 @@ static double time_contender(int who)
 /* The peers need tracefs, which this mounts where nobody else sees it. */
 static void mount_tracefs(void)
 {
-	if (unshare(CLONE_NEWNS) || mount("none", "/", NULL, MS_REC | MS_PRIVATE, NULL))
+	if (unshare(CLONE_NEWNS) ||
+	    mount("none", "/", NULL, MS_REC | MS_PRIVATE, NULL))
 		err(1, "cannot make a mount namespace");
 	if (access("/sys/kernel/debug/tracing/events", R_OK) &&
 	    mount("debugfs", "/sys/kernel/debug", "debugfs", 0, NULL))
@@ -129,7 +142,9 @@ static void mount_tracefs(void)
 
 void bench_syscalls(void)
 {
-	static const int pairs[][2] = { { DSW, SYSCOUNT }, { DSW, BPFTRACE }, { DSW_L, SYSCOUNT_L } };
+	static const int pairs[][2] = { { DSW, SYSCOUNT },
+					{ DSW, BPFTRACE },
+					{ DSW_L, SYSCOUNT_L } };
 	struct bench_samples added[CONTENDERS] = {}, above_floor = {};
 
 	mount_tracefs();
@@ -138,24 +153,29 @@ void bench_syscalls(void)
 		double ns[CONTENDERS];
 
 		for (int i = 0; i < CONTENDERS; i++)
-			ns[(round + i) % CONTENDERS] = time_contender((round + i) % CONTENDERS);
+			ns[(round + i) % CONTENDERS] =
+				time_contender((round + i) % CONTENDERS);
 		for (int who = 0; who < CONTENDERS; who++)
-			bench_add(&added[who], ns[who] - (who ? ns[NOTHING] : 0));
+			bench_add(&added[who],
+				  ns[who] - (who ? ns[NOTHING] : 0));
 		bench_add(&above_floor, ns[DSW] - ns[FLOOR]);
 	}
 
 	bench_report(&added[NOTHING], "ns", BENCH_NO_TARGET, "getppid");
 	for (int who = FLOOR; who < CONTENDERS; who++)
-		bench_report(&added[who], "ns", BENCH_NO_TARGET, "added by %s", contenders[who].name);
+		bench_report(&added[who], "ns", BENCH_NO_TARGET, "added by %s",
+			     contenders[who].name);
 	bench_report(&above_floor, "ns", (struct bench_target){ .aim = 10 },
 		     "%s, above the empty program", contenders[DSW].name);
 	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
 		struct bench_samples ratios = {};
 
 		for (int round = 0; round < ROUNDS; round++)
-			bench_add(&ratios, added[pairs[i][0]].values[round] /
-						   added[pairs[i][1]].values[round]);
-		bench_report(&ratios, "x", (struct bench_target){ .must = 1 }, "%s / %s",
-			     contenders[pairs[i][0]].name, contenders[pairs[i][1]].name);
+			bench_add(&ratios,
+				  added[pairs[i][0]].values[round] /
+					  added[pairs[i][1]].values[round]);
+		bench_report(&ratios, "x", (struct bench_target){ .must = 1 },
+			     "%s / %s", contenders[pairs[i][0]].name,
+			     contenders[pairs[i][1]].name);
 	}
 }

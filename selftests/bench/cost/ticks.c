@@ -15,7 +15,8 @@
 /* The ring, which all CPUs share, is charged to each. */
 static double site_mib(const struct bench_rig *rig)
 {
-	return (double)(rig->sites.plan.site_bytes + rig->sites.ring_bytes) / MIB;
+	return (double)(rig->sites.plan.site_bytes + rig->sites.ring_bytes) /
+	       MIB;
 }
 
 /* Only one site has events, so all of a tick's work is put down to it. */
@@ -31,7 +32,8 @@ static void measure_site(struct bench_rig *rig, u32 packets, const char *name,
 
 		/* Sizes vary within a tick too, to give the grid work. */
 		for (u32 i = 0; packets && i < 100; i++)
-			bench_rig_run(rig, packets / 100, 74 + (14 * i + tick) % 1440);
+			bench_rig_run(rig, packets / 100,
+				      74 + (14 * i + tick) % 1440);
 		if (rig->keys == BENCH_HEAVY)
 			bench_rig_change_keys(rig);
 		if (!packets)
@@ -41,7 +43,9 @@ static void measure_site(struct bench_rig *rig, u32 packets, const char *name,
 		if (!packets)
 			meter.total_ns /= rig->sites.info.params.nr_sites;
 		if (tick >= rig->window_ticks)
-			bench_add(&shares, 100 * meter.total_ns * rig->window_ticks / WINDOW_NS);
+			bench_add(&shares, 100 * meter.total_ns *
+						   rig->window_ticks /
+						   WINDOW_NS);
 	}
 	bench_rig_check_dsw(rig, (u64)packets * rig->window_ticks);
 	bench_report(&shares, "%", work, "%s: a site's ticks, of a core", name);
@@ -53,7 +57,8 @@ static void measure_memory(struct bench_rig rig, const char *name,
 			   struct bench_target target)
 {
 	bench_rig_open(&rig);
-	bench_report_one(site_mib(&rig), "MiB", target, "locked for each CPU: %s", name);
+	bench_report_one(site_mib(&rig), "MiB", target,
+			 "locked for each CPU: %s", name);
 	bench_rig_close(&rig);
 }
 
@@ -61,38 +66,52 @@ void bench_ticks(void)
 {
 	const struct bench_target work = { 0.2, 0.1 }, run = { 1, 0.2 };
 	const struct bench_target small = { 2, 0.5 }, none = {};
-	struct bench_rig flood = { .keys = BENCH_DISTINCT }, zipf = { .keys = BENCH_ZIPF };
-	struct bench_rig heavy = { .keys = BENCH_HEAVY, .kind = BENCH_FLOW }, idle = {};
-	struct bench_rig ticks = { .keys = BENCH_DISTINCT, .window_ticks = 400 };
+	struct bench_rig flood = { .keys = BENCH_DISTINCT },
+			 zipf = { .keys = BENCH_ZIPF };
+	struct bench_rig heavy = { .keys = BENCH_HEAVY, .kind = BENCH_FLOW },
+			 idle = {};
+	struct bench_rig ticks = { .keys = BENCH_DISTINCT,
+				   .window_ticks = 400 };
 	struct bench_rig fine = { .keys = BENCH_DISTINCT, .eps_ppb = 1000000 };
 
 	test_pin_cpu(0);
 	measure_site(&flood, BENCH_SLICE, "flood", work, run);
 	measure_site(&zipf, BENCH_SLICE, "Zipf", work, run);
 	measure_site(&heavy, BENCH_SLICE, "full panes of flows", work, run);
-	measure_site(&idle, 0, "empty", (struct bench_target){ 0.01, 0.005 }, run);
+	measure_site(&idle, 0, "empty", (struct bench_target){ 0.01, 0.005 },
+		     run);
 	measure_site(&ticks, BENCH_SLICE / 10, "flood, 400 ticks", none, none);
 	measure_site(&fine, BENCH_SLICE, "flood, eps 0.001", none, none);
 
-	measure_memory((struct bench_rig){ .kind = BENCH_PORT }, "8-byte keys", small);
-	measure_memory((struct bench_rig){ .kind = BENCH_PORT, .flags = DSW_PARAM_TAIL },
+	measure_memory((struct bench_rig){ .kind = BENCH_PORT }, "8-byte keys",
+		       small);
+	measure_memory((struct bench_rig){ .kind = BENCH_PORT,
+					   .flags = DSW_PARAM_TAIL },
 		       "8-byte keys, --tail", small);
 	measure_memory((struct bench_rig){}, "address keys", none);
 	measure_memory((struct bench_rig){ .kind = BENCH_FLOW }, "flow keys",
 		       (struct bench_target){ 4, 1 });
-	measure_memory((struct bench_rig){ .window_ticks = 400 }, "address keys, 400 ticks", none);
-	measure_memory((struct bench_rig){ .eps_ppb = 1000000 }, "address keys, eps 0.001", none);
+	measure_memory((struct bench_rig){ .window_ticks = 400 },
+		       "address keys, 400 ticks", none);
+	measure_memory((struct bench_rig){ .eps_ppb = 1000000 },
+		       "address keys, eps 0.001", none);
 }
 
 /* Native sites feed it, as no machine here has that many CPUs. */
 static void measure_root(u32 sites)
 {
 	struct dsw_engine_setup setup = { .info.params = {
-		.tick_ns = 1, .window_ticks = 40, .eps_ppb = 10000000,
-		.phi_ppb = 20000000, .nr_sites = sites, .flags = DSW_PARAM_VALUES,
-		.key_words = 3,
-	} };
-	struct dsw_feed feed = { .event = { .weight = 1, .events = 1, .values = 1 } };
+						  .tick_ns = 1,
+						  .window_ticks = 40,
+						  .eps_ppb = 10000000,
+						  .phi_ppb = 20000000,
+						  .nr_sites = sites,
+						  .flags = DSW_PARAM_VALUES,
+						  .key_words = 3,
+					  } };
+	struct dsw_feed feed = {
+		.event = { .weight = 1, .events = 1, .values = 1 }
+	};
 	struct bench_samples us = {};
 	struct dsw_engine *engine;
 	uint64_t state = 1;
@@ -104,7 +123,8 @@ static void measure_root(u32 sites)
 
 		for (u32 i = 0; i < 1000 * sites; i++) {
 			feed.site = i / 1000;
-			feed.event.key[0] = test_draw_skewed(&state, 20) + tick / 10;
+			feed.event.key[0] =
+				test_draw_skewed(&state, 20) + tick / 10;
 			feed.event.value = test_draw_skewed(&state, 20) + tick;
 			bench_check(engine->ops->feed(engine, &feed));
 		}
@@ -112,7 +132,8 @@ static void measure_root(u32 sites)
 		if (tick >= 40)
 			bench_add(&us, (ns - meter.total_ns) / 1e3);
 	}
-	bench_report(&us, "us", BENCH_NO_TARGET, "root of %u sites: time a tick", sites);
+	bench_report(&us, "us", BENCH_NO_TARGET,
+		     "root of %u sites: time a tick", sites);
 	bench_report_one((double)engine->backend->info.root_bytes / MIB, "MiB",
 			 BENCH_NO_TARGET, "root of %u sites: memory", sites);
 	dsw_engine_close(engine);

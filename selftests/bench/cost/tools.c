@@ -14,7 +14,8 @@
 #define PACKETS 1000000
 
 /* Gives the seconds that it took, once its output is seen to hold @proof. */
-static double time_command(const char *command, const char *path, const char *proof)
+static double time_command(const char *command, const char *path,
+			   const char *proof)
 {
 	struct test_process process = {};
 	double start_ns = bench_wall_ns(), seconds;
@@ -42,7 +43,8 @@ void bench_start(void)
 		if (test_run(&process, "dswtop --json -- date +%%s.%%N") ||
 		    !strstr(process.out, "exit_group"))
 			errx(1, "dswtop failed: %s", process.err);
-		bench_add(&syscalls, strtod(process.out, NULL) - (double)start.tv_sec -
+		bench_add(&syscalls, strtod(process.out, NULL) -
+					     (double)start.tv_sec -
 					     (double)start.tv_nsec / 1e9);
 		test_process_free(&process);
 
@@ -50,8 +52,10 @@ void bench_start(void)
 		bench_add(&packets, rig.load_ns / 1e9);
 		bench_rig_close(&rig);
 	}
-	bench_report(&syscalls, "s", target, "dswtop -- COMMAND, to COMMAND's first calls");
-	bench_report(&packets, "s", target, "loading the XDP sites and their root");
+	bench_report(&syscalls, "s", target,
+		     "dswtop -- COMMAND, to COMMAND's first calls");
+	bench_report(&packets, "s", target,
+		     "loading the XDP sites and their root");
 }
 
 /* 100,000 packets a second, from 65,536 sources by Zipf's law. */
@@ -66,7 +70,9 @@ static void write_capture(const char *path)
 	if (!file)
 		errx(1, "%s", pcap_geterr(pcap));
 	for (long i = 0; i < PACKETS; i++) {
-		struct pcap_pkthdr header = { { i / 100000, i % 100000 * 10 }, size, size };
+		struct pcap_pkthdr header = { { i / 100000, i % 100000 * 10 },
+					      size,
+					      size };
 		u64 source = test_draw_skewed(&state, 16);
 
 		frame[28] = source >> 8;
@@ -83,12 +89,17 @@ static void measure_capture(const char *path)
 
 	write_capture(path);
 	for (int i = 0; i < 3; i++) {
-		bench_add(&ours, time_command("dswctl replay --json", path, "\"events_seen\":1000000"));
-		bench_add(&theirs, time_command("tshark -n -q -z endpoints,ip -r", path, " 1000000 "));
+		bench_add(&ours, time_command("dswctl replay --json", path,
+					      "\"events_seen\":1000000"));
+		bench_add(&theirs,
+			  time_command("tshark -n -q -z endpoints,ip -r", path,
+				       " 1000000 "));
 		bench_add(&ratios, ours.values[i] / theirs.values[i]);
 	}
-	bench_report(&ours, "s", BENCH_NO_TARGET, "a million packets: dswctl replay");
-	bench_report(&theirs, "s", BENCH_NO_TARGET, "a million packets: tshark");
+	bench_report(&ours, "s", BENCH_NO_TARGET,
+		     "a million packets: dswctl replay");
+	bench_report(&theirs, "s", BENCH_NO_TARGET,
+		     "a million packets: tshark");
 	bench_report(&ratios, "x", (struct bench_target){ 0.1, 0.02 },
 		     "a million packets: dswctl replay / tshark");
 }
@@ -98,21 +109,28 @@ static void measure_log(const char *path, long millions, const char *prefix)
 {
 	struct bench_samples seconds = {}, mib = {};
 
-	if (test_shell("make_log %ld %ld 4 '%s' >%s", millions * 1000000, millions * 25000, prefix, path))
+	if (test_shell("make_log %ld %ld 4 '%s' >%s", millions * 1000000,
+		       millions * 25000, prefix, path))
 		errx(1, "cannot write %s", path);
 	for (int i = 0; i < 3; i++) {
 		struct test_process process = {};
 		char *rest;
 
-		if (test_run(&process, "env time -f '%%e %%M' dswctl replay --json %s", path) ||
+		if (test_run(&process,
+			     "env time -f '%%e %%M' dswctl replay --json %s",
+			     path) ||
 		    !strstr(process.out, "heavy"))
 			errx(1, "dswctl replay failed: %s", process.err);
 		bench_add(&seconds, strtod(process.err, &rest));
 		bench_add(&mib, strtod(rest, NULL) / 1024);
 		test_process_free(&process);
 	}
-	bench_report(&seconds, "s", BENCH_NO_TARGET, "%ld million rows, %s keys: time", millions, *prefix ? "long" : "short");
-	bench_report(&mib, "MiB", BENCH_NO_TARGET, "%ld million rows, %s keys: memory", millions, *prefix ? "long" : "short");
+	bench_report(&seconds, "s", BENCH_NO_TARGET,
+		     "%ld million rows, %s keys: time", millions,
+		     *prefix ? "long" : "short");
+	bench_report(&mib, "MiB", BENCH_NO_TARGET,
+		     "%ld million rows, %s keys: memory", millions,
+		     *prefix ? "long" : "short");
 }
 
 void bench_replay(void)
