@@ -34,7 +34,7 @@ dsw_table_at(const volatile struct dsw_plan *plan, struct dsw_buffer *buffer,
 	return (struct dsw_table){
 		.set = &buffer->sets[set],
 		.ways = (char *)buffer + plan->ways_offset +
-			set * (DSW_WAYS * way_bytes),
+			dsw_scale(set, DSW_WAYS * way_bytes),
 		.way_bytes = way_bytes,
 	};
 }
@@ -42,7 +42,7 @@ dsw_table_at(const volatile struct dsw_plan *plan, struct dsw_buffer *buffer,
 static __always_inline struct dsw_way *dsw_way_at(const struct dsw_table *table,
 						  u64 way)
 {
-	return (void *)(table->ways + way * table->way_bytes);
+	return (void *)(table->ways + dsw_scale(way, table->way_bytes));
 }
 
 /*

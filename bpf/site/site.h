@@ -150,11 +150,23 @@ struct dsw_site {
 	struct dsw_record record;
 };
 
+/* Linux 6.1 bounds a product only if the constant is its second operand. */
+static __always_inline u64 dsw_scale(u64 index, u64 stride)
+{
+#ifdef __bpf__
+	if (!__builtin_constant_p(stride)) {
+		asm("%0 *= %1" : "+r"(index) : "r"(stride));
+		return index;
+	}
+#endif
+	return index * stride;
+}
+
 static __always_inline void *
 dsw_region_at(void *base, const volatile struct dsw_region *region, u64 index)
 {
 	return (char *)base + region->offset +
-	       (index & region->mask) * region->stride;
+	       dsw_scale(index & region->mask, region->stride);
 }
 
 #define dsw_at(site, name, index) \

@@ -22,8 +22,8 @@
 #define ROUNDS 9
 #define BATCHES 100
 #define BATCH 5000
-/* The peers announce themselves before they attach. */
-#define SETTLE_US 700000
+/* For a tool to finish starting, or the last one's programs to go. */
+#define SETTLE_US 300000
 
 enum {
 	NOTHING,
@@ -51,7 +51,7 @@ static const struct contender {
 		       "getppid" },
 	[BPFTRACE] = { "bpftrace count()",
 		       "bpftrace -B line -e 'tracepoint:raw_syscalls:sys_enter /pid == ",
-		       "/ { @[args->id] = count(); }'", "Attaching", "]:" },
+		       "/ { @[args->id] = count(); } interval:s:1 { print(\"ready\"); }'", "ready", "]:" },
 	[DSW_L] = { "dswtop -L", "dswtop --json -L -p ", "", "tick",
 		    "\"key\":\"getppid\",\"estimate\":" },
 	[SYSCOUNT_L] = { "syscount -L", "stdbuf -oL syscount -L -p ", "",
@@ -124,7 +124,6 @@ static double time_contender(int who)
 		return time_tool(&contenders[who]);
 	if (who == FLOOR)
 		return time_floor();
-	/* The last program takes a grace period to go. */
 	usleep(SETTLE_US);
 	return time_calls();
 }
