@@ -55,20 +55,23 @@ static __always_inline struct dsw_frame xdp_frame(struct xdp_md *xdp)
 }
 
 static __always_inline void count(const struct dsw_packet *packet, u32 packets,
-				  u32 size)
+				  u32 size, bool in_line)
 {
 	struct dsw_event event = {};
 
 	dsw_recipe_key(&dsw_recipe, packet, event.key);
 	dsw_recipe_measure(&dsw_recipe, packets, size, &event);
-	dsw_count_inline(&event);
+	if (in_line)
+		dsw_count_inline(&event);
+	else
+		dsw_count(&event);
 }
 
 DSW_VERIFIED_ONCE int dsw_count_packets(const struct dsw_packet *packet,
 					u32 packets, u32 size)
 {
 	if (packet)
-		count(packet, packets, size);
+		count(packet, packets, size, false);
 	return 0;
 }
 
@@ -271,21 +274,23 @@ static __always_inline bool surely_ethernet(const struct __sk_buff *skb,
 }
 
 static __always_inline bool count_plain(const struct __sk_buff *skb,
-					const u8 *data, const u8 *end)
+					const u8 *data, const u8 *end,
+					bool in_line)
 {
 	struct dsw_packet packet = {};
 
 	if (!dsw_parse_plain(data, end, dsw_recipe.transport, &packet) ||
 	    !surely_ethernet(skb, data))
 		return false;
-	count(&packet, 1, skb->len + (skb->vlan_present ? DSW_VLAN_BYTES : 0));
+	count(&packet, 1, skb->len + (skb->vlan_present ? DSW_VLAN_BYTES : 0),
+	      in_line);
 	return true;
 }
 
 DSW_VERIFIED_ONCE int dsw_tc_plain(struct __sk_buff *skb)
 {
 	return count_plain(skb, (u8 *)(long)skb->data,
-			   (u8 *)(long)skb->data_end);
+			   (u8 *)(long)skb->data_end, true);
 }
 
 SEC("tc")
@@ -304,7 +309,8 @@ DSW_VERIFIED_ONCE int dsw_socket_plain(struct __sk_buff *skb)
 	u8 *bytes = (u8 *)room + 2; /* aligns the IP header */
 	u32 have = dsw_frame_read(&frame, 0, bytes, DSW_PLAIN_BYTES);
 
-	return count_plain(skb, bytes, bytes + have);
+	/* A second copy of the site would not fit in net.core.optmem_max. */
+	return count_plain(skb, bytes, bytes + have, false);
 }
 
 /* Loopback shows each packet going out and again coming in. */
@@ -372,7 +378,7 @@ int dsw_xdp(struct xdp_md *xdp)
 	if (likely(dsw_parse_plain((u8 *)(long)xdp->data,
 				   (u8 *)(long)xdp->data_end,
 				   dsw_recipe.transport, &packet)))
-		count(&packet, 1, size);
+		count(&packet, 1, size, true);
 	else
 		dsw_xdp_general(xdp, DSW_HEADER_ETHERNET);
 	return XDP_PASS;

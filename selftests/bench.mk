@@ -31,6 +31,7 @@ ifndef PARTS
 	@$(BENCH)/words > $(BENCH)/words.csv
 	@gnuplot -c selftests/bench/words.gnuplot $(BENCH)/words.csv $(BENCH)/words.svg
 	@echo 'words a window' && tr , '\t' < $(BENCH)/words.csv
+	@$(BENCH_RUN) $(BENCH)/fleet $(BUILD)/dswtop
 endif
 	@$(BENCH_RUN) $(BENCH)/cost $(BENCH)/cost.json $(PARTS)
 

@@ -4,6 +4,7 @@
  * the tool that attached has exited before any packet is sent.
  */
 #include <signal.h>
+#include <string.h>
 
 #include "bystander.h"
 #include "frames.h"
@@ -189,6 +190,24 @@ TEST_F(root, kill_leaves_only_the_other_tc_program)
 	EXPECT_EQ(128 + SIGKILL, test_stop(&self->viewer, SIGKILL));
 	EXPECT_TRUE(test_wait_attachments(before));
 	EXPECT_EQ(test_nr_frames, test_bystander_seen());
+}
+
+/* Each field and option adds code, and Linux 6.1 allows a socket 20 KiB. */
+TEST(the_largest_socket_program_fits_or_names_the_remedy)
+{
+	static const char start[] =
+		"dswtop packets -b -d 0.1 --hook socket --weight bytes -f udp "
+		"-k src/24/64,dst/24/64,proto,sport,dport";
+	struct test_process tool = {};
+
+	EXPECT_EQ(0, test_run(&tool,
+			      "cd /proc/sys/net/core; old=$(cat optmem_max); "
+			      "echo 20480 >optmem_max; %s; fitted=$?; "
+			      "echo 4096 >optmem_max; %s; "
+			      "echo $old >optmem_max; exit $fitted",
+			      start, start));
+	EXPECT_NE(NULL, strstr(tool.err, "sysctl net.core.optmem_max"));
+	test_process_free(&tool);
 }
 
 TEST(forced_tc_works_or_names_the_remedy)

@@ -137,6 +137,10 @@ int dsw_socket_attach(int prog_fd, const struct dsw_interface *interface,
 	err = -errno;
 	if (fd >= 0)
 		close(fd);
+	if (err == -ENOMEM)
+		return dsw_error(
+			err,
+			"attach a packet socket: its filter is over the limit; raise that with sysctl net.core.optmem_max=131072");
 	return attach_error(err, "a packet socket", interface, "CAP_NET_RAW",
 			    err == -EAFNOSUPPORT ?
 				    "load af_packet, or use --hook tc" :
