@@ -84,12 +84,18 @@ static void refuse(struct dsw_link *link, const char *cause)
 	pthread_mutex_unlock(&link->refusal_lock);
 }
 
-static void on_close(natsConnection *connection, void *context)
+static void refuse_for_last_error(struct dsw_link *link,
+				  natsConnection *connection)
 {
 	const char *text = NULL;
 
 	dsw_nats.natsConnection_GetLastError(connection, &text);
-	refuse(context, text && *text ? text : "it closed the connection");
+	refuse(link, text && *text ? text : "it closed the connection");
+}
+
+static void on_close(natsConnection *connection, void *context)
+{
+	refuse_for_last_error(context, connection);
 	tell(context, false);
 }
 
@@ -99,7 +105,7 @@ static void on_error(natsConnection *connection,
 		     natsStatus status, void *context)
 {
 	if (status == NATS_NOT_PERMITTED)
-		on_close(connection, context);
+		refuse_for_last_error(context, connection);
 }
 
 static natsStatus set_behaviour(natsOptions *nats, struct dsw_link *link)

@@ -206,11 +206,9 @@ static int play(struct publisher *publisher)
 	return err;
 }
 
-/* Reads at full speed up to --until or the end, and then holds that window. */
-static int hold(struct publisher *publisher)
+/* A step may jump a gap and pass --until, so the answer before it is kept. */
+static int seek(struct publisher *publisher, s64 until_ns)
 {
-	const struct dsw_fleet_options *fleet = &publisher->options.fleet;
-	s64 until_ns = fleet->has_until ? (s64)fleet->until_ns : S64_MAX;
 	struct dsw_answer next = {};
 	int err = ask(publisher, &publisher->answer);
 
@@ -226,12 +224,28 @@ static int hold(struct publisher *publisher)
 		next = (struct dsw_answer){};
 	}
 	dsw_answer_release(&next);
-	if (err < 0 || must_stop(publisher))
-		return min_t(int, err, 0);
-	/* Ticks that the replay skipped have the answer of the one before. */
-	if (fleet->has_until)
-		publisher->answer.tick =
-			until_ns / (s64)publisher->fleet.tick_ns - 1;
+	publisher->answer.tick = until_ns / (s64)publisher->fleet.tick_ns - 1;
+	return min_t(int, err, 0);
+}
+
+static int seek_end(struct publisher *publisher)
+{
+	int progress = DSW_PROGRESS_TICK;
+
+	while (progress == DSW_PROGRESS_TICK && !must_stop(publisher))
+		progress = dsw_monitor_next(publisher->monitor);
+	return progress < 0 ? progress : ask(publisher, &publisher->answer);
+}
+
+/* Reads at full speed up to --until or the end, and then holds that window. */
+static int hold(struct publisher *publisher)
+{
+	const struct dsw_fleet_options *fleet = &publisher->options.fleet;
+	int err = fleet->has_until ? seek(publisher, (s64)fleet->until_ns) :
+				     seek_end(publisher);
+
+	if (err || must_stop(publisher))
+		return err;
 	return tell(publisher) ?: idle(publisher, U64_MAX);
 }
 

@@ -238,7 +238,7 @@ static void write_figure(struct writer *writer)
 		[GUARANTEED] = !summary->reasons,
 		[NOTICE] = !!answer->notice[0],
 		[VALUES] = summary->values.estimate,
-		[SITES] = answer->nr_sites,
+		[SITES] = dsw_answer_sites_counted(answer),
 		[TICKS] = summary->ticks,
 		[EVENTS_SEEN] = summary->events_seen,
 		[REPORTS] = summary->sent.records,
