@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# shellcheck disable=SC2154 # test.sh, which is sourced first, sets $tmp
+# shellcheck disable=SC2154,SC2034 # test.sh, sourced first, has these variables
 # A NATS server in the test's own network namespace, and viewers of "edge" on it.
 
 URL=nats://127.0.0.1:4222
