@@ -164,8 +164,7 @@ static __always_inline void make_key(struct task_struct *task, s32 call,
 }
 
 static __always_inline void count_call(struct task_struct *task, s32 call,
-				       const struct outcome *outcome,
-				       bool usual)
+				       const struct outcome *outcome)
 {
 	struct dsw_event event = { .weight = 1, .events = 1 };
 
@@ -181,10 +180,7 @@ static __always_inline void count_call(struct task_struct *task, s32 call,
 		event.value = outcome->latency_ns;
 		event.values = outcome->has_latency;
 	}
-	if (usual)
-		dsw_count_inline(&event);
-	else
-		dsw_count(&event);
+	dsw_count(&event);
 }
 
 /* A failure to get it flags the answers. */
@@ -257,7 +253,7 @@ static __always_inline void stop_clock(struct dsw_task *state,
 
 static __always_inline void count_return(struct task_struct *task,
 					 struct dsw_call call, long result,
-					 struct outcome *outcome, bool usual)
+					 struct outcome *outcome)
 {
 	outcome->error = error_of(result);
 	if (unlikely(!passes_errors(outcome->error) || !is_selected(task)))
@@ -267,7 +263,7 @@ static __always_inline void count_return(struct task_struct *task,
 				     ~(result >> 63);
 		outcome->bytes = result & -(long)outcome->has_bytes;
 	}
-	count_call(task, call.key, outcome, usual);
+	count_call(task, call.key, outcome);
 }
 
 /* A return whose number or result may not be what it seems. */
@@ -305,7 +301,7 @@ static __noinline int count_odd_return(const struct pt_regs *regs, long result)
 		if (call.key != -1)
 			result = 0;
 	}
-	count_return(task, call, result, &outcome, false);
+	count_return(task, call, result, &outcome);
 	return 0;
 }
 
@@ -335,7 +331,7 @@ int dsw_sys_exit(const struct syscall_arguments *arguments)
 		if (dsw_settings.command && !in_command(state))
 			return 0;
 	}
-	count_return(task, call, result, &outcome, true);
+	count_return(task, call, result, &outcome);
 	return 0;
 }
 
@@ -362,7 +358,7 @@ int dsw_task_exit(void *arguments __maybe_unused)
 			return 0;
 	}
 	if (passes_errors(outcome.error) && is_selected(task))
-		count_call(task, call.key, &outcome, false);
+		count_call(task, call.key, &outcome);
 	return 0;
 }
 
