@@ -9,7 +9,13 @@ term() {
 	LC_ALL=C.UTF-8 tmux -u -f /dev/null -S "$tmp/tmux" "$@"
 }
 
+# Kills first: a hang-up can leave LeakSanitizer's check at exit spinning.
 close_terminal() {
+	local session
+
+	if session=$(term display-message -p '#{pane_pid}' 2>/dev/null); then
+		ps -o pid= -s "$session" | xargs -r kill -KILL 2>/dev/null || true
+	fi
 	term kill-server 2>/dev/null || true
 }
 

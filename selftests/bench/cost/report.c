@@ -70,8 +70,8 @@ void bench_report(const struct bench_samples *samples, const char *unit,
 	json_array_append_new(rows, row);
 
 	if (samples->count > 1)
-		snprintf(spread, sizeof(spread), "(%.3g to %.3g)", low, high);
-	printf("%-56s %8.3g %-4s %-20s", name, median, unit, spread);
+		snprintf(spread, sizeof(spread), "(%.4g to %.4g)", low, high);
+	printf("%-56s %9.4g %-4s %-20s", name, median, unit, spread);
 	judge(row, "must", target.must, median);
 	judge(row, "aim", target.aim, median);
 	putchar('\n');
