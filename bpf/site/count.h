@@ -234,8 +234,8 @@ static __always_inline void dsw_site_feed(struct dsw_site *site, u64 open,
 {
 	const volatile struct dsw_plan *plan = dsw_plan_of(site);
 	u64 count = plan->nr_buffers, reach = min_t(u64, age, count - 2);
-	struct dsw_buffer *buffer =
-		dsw_at(site, buffers, (open + count - reach) % count);
+	struct dsw_buffer *buffer = dsw_at(
+		site, buffers, open - reach + (open < reach ? count : 0));
 
 	if (reach < age)
 		dsw_buffer_lose(buffer, event->weight, DSW_REASON_TARDY);

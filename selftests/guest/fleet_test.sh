@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # dswctl publish with a monitor in the module.
+# shellcheck disable=SC2119 # the library's options are optional
 # shellcheck source=selftests/lib/test.sh
 . "$(dirname "$0")/../lib/test.sh"
 # shellcheck source=selftests/lib/fleet.sh

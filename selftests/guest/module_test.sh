@@ -11,7 +11,10 @@
 WINDOW=(--window 8s --tick 1s)
 
 no_bpf_is_left() {
-	[[ ! $({ bpftool prog && bpftool map && bpftool link; } | grep dsw) ]]
+	local listed
+
+	listed=$(bpftool prog && bpftool map && bpftool link) &&
+		[[ $listed != *dsw* ]]
 }
 
 view() {

@@ -2,6 +2,7 @@
 #include "rig.h"
 
 #include <bpf/bpf.h>
+#include <bpf/libbpf.h>
 #include <dsw/key.h>
 #include <err.h>
 #include <sys/mman.h>

@@ -3,6 +3,7 @@
  * The time that each tool adds to getppid(). The real tools run, in turns, each
  * told to watch only this process, and each must report every call.
  */
+#include <bpf/libbpf.h>
 #include <err.h>
 #include <sched.h>
 #include <signal.h>
