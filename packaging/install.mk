@@ -27,7 +27,7 @@ $(BUILD)/man/%: Documentation/man/%.rst
 install: tools $(MAN_PAGES)
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(TOOLS)
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/include include/uapi/dsw.h
-	install -D -m 644 -t $(DESTDIR)$(DOCDIR) $(wildcard README.md Documentation/*.rst)
+	install -D -m 644 -t $(DESTDIR)$(DOCDIR) $(wildcard README.md Documentation/*.rst Documentation/*.svg)
 	install -D -m 644 -t $(DESTDIR)$(DOCDIR)/examples Documentation/examples/*
 	install -D -m 644 packaging/dsw.bash-completion $(DESTDIR)$(COMPLETIONS)/dswtop
 	ln -sf dswtop $(DESTDIR)$(COMPLETIONS)/dswctl
