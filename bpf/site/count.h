@@ -205,8 +205,9 @@ static __always_inline void dsw_buffer_add(const volatile struct dsw_plan *plan,
 }
 
 /*
- * No hook of ours nests or is preempted on the kernels we know. Should one do
- * so, the inner event is owned up to instead of tearing the outer one's update.
+ * On kernels whose tracepoints use SRCU, one of our programs can preempt another.
+ * The inner event is then owned up to instead of tearing the outer one's update.
+ * If both got past the test, the later to finish finds the mark gone.
  */
 static __always_inline void
 dsw_buffer_add_guarded(const volatile struct dsw_plan *plan,
@@ -221,6 +222,8 @@ dsw_buffer_add_guarded(const volatile struct dsw_plan *plan,
 	dsw_barrier();
 	dsw_buffer_add(plan, buffer, event, hash);
 	dsw_barrier();
+	if (unlikely(!READ_ONCE(buffer->busy)))
+		buffer->reasons |= DSW_REASON_SKIPPED;
 	WRITE_ONCE(buffer->busy, 0);
 }
 

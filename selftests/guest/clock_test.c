@@ -161,9 +161,15 @@ static u64 slept_ns(void)
 	return dsw_clock_ns() - awake.tv_sec * NSEC_PER_SEC - awake.tv_nsec;
 }
 
-/* The guest must be asleep before the alarm, or nothing wakes it. */
+/*
+ * The guest must be asleep before the alarm, or nothing wakes it. No alarm wakes
+ * the debug guest, so it takes the kernel's test mode: five seconds frozen.
+ */
 static int suspend(void)
 {
+	if (test_on_debug_kernel())
+		return test_write_file("/sys/power/pm_test", "freezer") ?:
+			       test_write_file("/sys/power/state", "freeze");
 	test_write_file("/sys/class/rtc/rtc0/wakealarm", "0");
 	return test_write_file("/sys/class/rtc/rtc0/wakealarm", "+6") ?:
 		       test_write_file("/sys/power/state", "mem");
@@ -176,8 +182,6 @@ TEST_F(module, nothing_remains_from_before_a_suspend)
 	struct dsw_sites sites[2];
 	u64 before_ns, woke_ns;
 
-	if (test_on_debug_kernel())
-		SKIP(return, "the debug guest does not survive a suspend");
 	ASSERT_EQ(0, test_sites_load(&sites[0], "1s", "250ms"));
 	ASSERT_EQ(0, test_sites_load(&sites[1], "1s", "250ms"));
 	ASSERT_EQ(0, dsw_kernel_start(&sites[0], &backends[0]));
@@ -191,7 +195,8 @@ TEST_F(module, nothing_remains_from_before_a_suspend)
 		before_ns = slept_ns();
 		ASSERT_EQ(0, suspend());
 		woke_ns = dsw_clock_ns();
-	} while (slept_ns() < before_ns + (WINDOW + 2) * TICK_NS);
+	} while (!test_on_debug_kernel() &&
+		 slept_ns() < before_ns + (WINDOW + 2) * TICK_NS);
 
 	for (int i = 0; i < 2; i++) {
 		struct dsw_summary summary;
