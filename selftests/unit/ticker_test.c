@@ -266,7 +266,7 @@ TEST(a_bad_tick_program_fails_the_monitor_and_keeps_its_snapshot)
 		runs = 0;
 		EXPECT_ANSWER(wake(2 * TICK), 1, 100, DSW_REASON_FAILED);
 		EXPECT_EQ(DSW_FAILURE_TICK_PROGRAM, ask(0).failure);
-		EXPECT_EQ(results[i] == DSW_TICK_MORE ? 131072 : 1, runs);
+		EXPECT_EQ(results[i] == DSW_TICK_MORE ? 262144 : 1, runs);
 	}
 }
 
