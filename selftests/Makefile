@@ -86,7 +86,15 @@ $(SUITE)/libtest.a: $(TEST_LIB_C:%.c=$(BUILD)/obj/%.o)
 	rm -f $@
 	$(AR) rcs $@ $^
 
-$(TEST_PROGRAMS): $(SUITE)/%: $(BUILD)/obj/selftests/%.o $(TEST_LIBS)
+# A sanitizer's own syscalls would spoil the known ones, so this stays plain.
+WORKLOAD := selftests/lib/tools/make_calls
+ifneq ($(BUILD),$(BPF_BUILD))
+BORROWED := $(BUILD)/$(WORKLOAD)
+$(BORROWED): $(BPF_BUILD)/$(WORKLOAD)
+	@install -D $< $@
+endif
+
+$(filter-out $(BORROWED),$(TEST_PROGRAMS)): $(SUITE)/%: $(BUILD)/obj/selftests/%.o $(TEST_LIBS)
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(LIBS) -ljansson $(LDLIBS) -o $@
 
@@ -120,7 +128,7 @@ selftests-chosen: $(TEST_SUPPORT) $(addprefix $(SUITE)/,$(filter $(TESTS),$(CHOS
 check:
 	@test -n '$(T)' || { echo 'name a test: make check T=unit/NAME_test' >&2; exit 2; }
 ifdef SANITIZE
-	@$(MAKE) -s $(PARALLEL) generated
+	@$(MAKE) -s $(PARALLEL) generated $(BUILD)/$(WORKLOAD)
 	@LABEL=sanitizers $(FIXED_LAYOUT) $(MAKE) -s $(PARALLEL) $(SANITIZED) SANITIZE= check
 else
 	@$(MAKE) -s $(PARALLEL) selftests-chosen

@@ -37,7 +37,6 @@ test_counts_expire_and_unloading_leaves_nothing() {
 	await calls --others 30 getppid=12000 getsid=5000 chdir=500
 	assert_contains "$line" '"root":"kernel","sites":4,'
 	await wire --value 74=1000 10.1.2.3=1000
-	assert_match "$(</dev/dsw)" 'wire: .* \* +1000 \[[0-9, ]+\] src 10\.1\.2\.3.*p50 74'
 
 	await calls
 	assert_contains "$line" '"total":{"estimate":0,"low":0,"high":0},"items":[]'
@@ -47,6 +46,18 @@ test_counts_expire_and_unloading_leaves_nothing() {
 	stop wire
 	rmmod dsw
 	wait_until no_bpf_is_left
+}
+
+summary_matches() {
+	[[ $(</dev/dsw) =~ $1 ]]
+}
+
+test_the_device_reads_as_a_summary() {
+	load_module
+	dswctl start wire packets -w all --tick 200ms -i veth1 --direction in
+	send_flood 0 1000
+	wait_until summary_matches \
+		'wire: .* \* +1000 \[[0-9, ]+\] src 10\.1\.2\.3.*p50 74'
 }
 
 test_a_million_events_take_few_records() {
