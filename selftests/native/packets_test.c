@@ -282,6 +282,10 @@ TEST_F(live, a_late_sender_stands_out_of_a_million_in_fixed_memory)
 {
 	long before;
 
+	/* Or a sanitized viewer would hold on to all that it frees. */
+	setenv("ASAN_OPTIONS",
+	       "exitcode=99:quarantine_size_mb=0:thread_local_quarantine_size_kb=0",
+	       1);
 	WATCH("-i veth1 --direction in");
 	ASSERT_EQ(0, test_send_flood(&self->tally, 100000, 0));
 	EXPECT_TALLY();
