@@ -139,15 +139,15 @@ endif
 
 STAGE = $(MAKE) -s check QUIET=1
 
-# Native tests get the machine to themselves; the rest run two at a time.
+# Two at a time. Native tests mostly wait, so the packaging tests compile meanwhile.
 test:
 	@packaging/install-packages build test guest manual deb
 	@selftests/vm/kernel 6.1 > /dev/null & selftests/vm/kernel 6.12 > /dev/null & \
 		$(MAKE) -s $(PARALLEL) selftests && wait
 	@selftests/tally '$(STAGE) T=unit' + '$(STAGE) T=unit SANITIZE=1' \
-		'$(STAGE) T=native' '$(STAGE) T=native SANITIZE=1' \
-		'$(STAGE) T=guest K=6.1' + '$(STAGE) T=guest K=6.12' \
-		'$(STAGE) T=project'
+		'nice $(STAGE) T=project' + \
+		'selftests/tally "$(STAGE) T=native" "$(STAGE) T=native SANITIZE=1"' \
+		'$(STAGE) T=guest K=6.1' + '$(STAGE) T=guest K=6.12'
 
 test-debug:
 	@packaging/install-packages build test guest manual debug
