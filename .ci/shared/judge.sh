@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Replays against an outside exact count at every tick. SEEDS='1 2 3' asks for
-# the whole matrix of settings with those seeds, which takes about an hour.
+# the whole matrix of settings with those seeds, which is slow.
 # shellcheck source=selftests/lib/test.sh
 . "$(dirname "$0")/../../build/selftests/lib/test.sh"
 
