@@ -62,6 +62,12 @@ static __always_inline long arch_rollback_value(const struct pt_regs *regs)
 {
 	return regs->orig_x0;
 }
+
+static __always_inline s32 arch_probe_call(const struct pt_regs *regs)
+{
+	(void)regs;
+	return -1;
+}
 #endif /* __bpf__ */
 
 #elif defined(__TARGET_ARCH_x86) || defined(__x86_64__)
@@ -82,10 +88,15 @@ static __always_inline long arch_rollback_value(const struct pt_regs *regs)
 
 #ifdef __bpf__
 #define TS_COMPAT 0x0002
+#define NR_URETPROBE 335
+#define NR_UPROBE 336
+/* The last 8 bytes of "mov $number, %rax; syscall". */
+#define TRAMPOLINE_END(number) (0x050f00000000c0c7ULL | (u64)(number) << 16)
 
 struct pt_regs {
 	unsigned long bx;
 	unsigned long orig_ax;
+	unsigned long ip;
 	unsigned long sp;
 } __relocated;
 
@@ -114,6 +125,19 @@ static __always_inline u64 arch_stack_pointer(const struct pt_regs *regs)
 static __always_inline long arch_rollback_value(const struct pt_regs *regs)
 {
 	return regs->orig_ax;
+}
+
+/* Uprobes' calls also return as -1, but into their trampolines. Else -1. */
+static __always_inline s32 arch_probe_call(const struct pt_regs *regs)
+{
+	u64 code;
+
+	if (bpf_probe_read_user(&code, sizeof(code),
+				(const void *)(regs->ip - sizeof(code))))
+		return -1;
+	if (code == TRAMPOLINE_END(NR_URETPROBE))
+		return NR_URETPROBE;
+	return code == TRAMPOLINE_END(NR_UPROBE) ? NR_UPROBE : -1;
 }
 #endif /* __bpf__ */
 

@@ -89,6 +89,10 @@ static __always_inline s32 name_unnumbered_call(struct task_struct *task,
 			      0;
 
 	if (!handler) {
+		s32 probe = arch_probe_call(regs);
+
+		if (probe >= 0)
+			return probe;
 		if (may_be_no_call(task, state && *handler_at(state, 0),
 				   result))
 			return -1;

@@ -8,11 +8,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/filter.h>
+#include <linux/perf_event.h>
 #include <linux/seccomp.h>
 #include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -346,6 +348,32 @@ static void step_int80(const char *count)
 #endif
 }
 
+/* Returns through a uretprobe, which some kernels serve with a call. */
+static void step_probed(const char *count)
+{
+	extern const char program[] asm("__executable_start");
+	long (*volatile function)(const char *text) = number;
+	struct perf_event_attr probe = {
+		.size = sizeof(probe),
+		.config = 1, /* on return */
+		.uprobe_path = (uintptr_t) "/proc/self/exe",
+		.probe_offset = (uintptr_t)number - (uintptr_t)program,
+	};
+	FILE *file = fopen("/sys/bus/event_source/devices/uprobe/type", "re");
+	long times = number(count), event;
+	char type[16];
+
+	if (!file || !fgets(type, sizeof(type), file) || fclose(file))
+		err(1, "uprobes");
+	probe.type = strtol(type, NULL, 10);
+	event = syscall(SYS_perf_event_open, &probe, 0, -1, -1, 0);
+	if (event < 0)
+		err(1, "perf_event_open");
+	while (times--)
+		function("0");
+	close((int)event);
+}
+
 #define STEP(name)                 \
 	{                          \
 #name, step_##name \
@@ -361,7 +389,7 @@ static const struct {
 	STEP(signals), STEP(nested),   STEP(jumps),  STEP(exits),
 	STEP(fork),    STEP(execveat), STEP(pair),   STEP(threads),
 	STEP(deny),    STEP(trapped),  STEP(killed), STEP(interrupted),
-	STEP(int80),
+	STEP(int80),   STEP(probed),
 };
 
 int main(int argc, char **argv)
