@@ -3,7 +3,7 @@
  * The packet hooks: XDP, tcx and a packet socket's filter. Each counts a plain
  * Ethernet frame in line and hands anything else to a general function, which
  * deals with other headers and devices, --filter and GSO. All of them run with
- * bottom halves off, so they never nest on a CPU.
+ * bottom halves off, so only PREEMPT_RT lets one begin inside another.
  *
  * A chain of calls has 512 bytes of stack in all, and the filter needs half, so
  * the large locals live in functions that do not call one another.

@@ -25,6 +25,7 @@
 
 #define SIGSYS 31
 #define SIG_IGN 1
+#define BRIEF_NS 1000000000
 #define SOCKETCALL_BYTES                                      \
 	(1U << SYS_SEND | 1U << SYS_RECV | 1U << SYS_SENDTO | \
 	 1U << SYS_RECVFROM | 1U << SYS_SENDMSG | 1U << SYS_RECVMSG)
@@ -65,6 +66,7 @@ struct outcome {
 	u32 error;
 	bool has_bytes;
 	bool has_latency;
+	bool missed_entry;
 };
 
 static __always_inline bool keyed_by(u32 fields)
@@ -241,14 +243,30 @@ static __always_inline bool socketcall_moves_bytes(const struct pt_regs *regs)
 	return which < 32 && (SOCKETCALL_BYTES >> which & 1);
 }
 
-static __always_inline void stop_clock(struct dsw_task *state,
+/*
+ * The flag for a missed entry may have expired by the time the call returns.
+ * Calls that seccomp or a tracer answers have no entry either, but are brief.
+ */
+static __always_inline void stop_clock(struct task_struct *task,
+				       struct dsw_task *state,
 				       struct outcome *outcome)
 {
-	if (!dsw_settings.timed || unlikely(!state->entered_ns))
+	u64 now_ns;
+
+	if (!dsw_settings.timed ||
+	    unlikely(!(state->entered_ns | state->returned_ns)))
 		return;
-	outcome->latency_ns = bpf_ktime_get_ns() - state->entered_ns;
-	outcome->has_latency = true;
+	now_ns = bpf_ktime_get_ns();
+	if (likely(state->entered_ns)) {
+		outcome->latency_ns = now_ns - state->entered_ns;
+		outcome->has_latency = true;
+	} else {
+		outcome->missed_entry =
+			!(task->ptrace | task_seccomp_mode(task)) ||
+			now_ns - state->returned_ns > BRIEF_NS;
+	}
 	state->entered_ns = 0;
+	state->returned_ns = now_ns;
 }
 
 static __always_inline void count_return(struct task_struct *task,
@@ -258,6 +276,10 @@ static __always_inline void count_return(struct task_struct *task,
 	outcome->error = error_of(result);
 	if (unlikely(!passes_errors(outcome->error) || !is_selected(task)))
 		return;
+	if (dsw_settings.timed && unlikely(outcome->missed_entry)) {
+		dsw_count_lost(1);
+		return;
+	}
 	if (dsw_settings.sized) {
 		outcome->has_bytes = call.flags & DSW_CALL_BYTES &
 				     ~(result >> 63);
@@ -278,13 +300,11 @@ static __noinline int count_odd_return(const struct pt_regs *regs, long result)
 		state = need_state(task);
 		if (!state)
 			return 0;
-		stop_clock(state, &outcome);
-		if (state->in_exec) {
-			state->in_exec = false;
+		stop_clock(task, state, &outcome);
+		/* The note is stale if the kernel skipped the exec's return. */
+		if (state->in_exec && (call.flags & DSW_CALL_MAYBE_EXEC))
 			call = (struct dsw_call){ state->exec_key, 0 };
-			if (!result && state->role == DSW_TASK_WAITING)
-				state->role = DSW_TASK_COMMAND;
-		}
+		state->in_exec = false;
 		if (dsw_settings.command && !in_command(state))
 			return 0;
 	}
@@ -327,7 +347,7 @@ int dsw_sys_exit(const struct syscall_arguments *arguments)
 
 		if (unlikely(!state))
 			return 0;
-		stop_clock(state, &outcome);
+		stop_clock(task, state, &outcome);
 		if (dsw_settings.command && !in_command(state))
 			return 0;
 	}
@@ -378,6 +398,8 @@ int dsw_task_rename(void *arguments __maybe_unused)
 	state->exec_key = call.key;
 	state->in_exec = true;
 	state->is_tool = false;
+	if (state->role == DSW_TASK_WAITING)
+		state->role = DSW_TASK_COMMAND;
 	forget_handlers(state);
 	return 0;
 }

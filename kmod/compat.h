@@ -32,4 +32,20 @@ static inline bool dsw_raw_tp_may_sleep(const struct bpf_prog *prog)
 #endif
 }
 
+/* 7.3 has these two, and every kernel the counter; they go with 7.2. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 3, 0)
+static inline bool dsw_get_recursion_context(struct bpf_prog *prog)
+{
+	return this_cpu_inc_return(*(int __percpu *)prog->active) == 1;
+}
+
+static inline void dsw_put_recursion_context(struct bpf_prog *prog)
+{
+	this_cpu_dec(*(int __percpu *)prog->active);
+}
+
+#define bpf_prog_get_recursion_context dsw_get_recursion_context
+#define bpf_prog_put_recursion_context dsw_put_recursion_context
+#endif
+
 #endif /* DSW_COMPAT_H */

@@ -53,9 +53,9 @@ static void ticker_quiesce(struct dsw_ticker *ticker)
 	synchronize_rcu();
 }
 
-static u64 ticker_misses(struct dsw_ticker *ticker)
+static u64 ticker_misses(struct dsw_ticker *ticker, u32 nr_progs)
 {
-	return dsw_sites_misses(&monitor_of(ticker)->sites);
+	return dsw_sites_misses(&monitor_of(ticker)->sites, nr_progs);
 }
 
 static const struct dsw_ticker_ops ticker_ops = {
@@ -139,6 +139,7 @@ static int make_root(struct dsw_monitor *monitor)
 	monitor->max_bins = monitor->root->snapshot.max_bins;
 	monitor->ticker.root = monitor->root;
 	monitor->ticker.ops = &ticker_ops;
+	monitor->ticker.nr_lasting_progs = monitor->info.nr_lasting_progs;
 	return 0;
 }
 

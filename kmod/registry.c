@@ -54,7 +54,7 @@ static bool info_valid(const struct dsw_info *info)
 	       params->tick_ns && !params->reserved0 &&
 	       !RESERVED_IS_SET(params->reserved) &&
 	       !(info->flags & ~(DSW_MONITOR_OWNED | DSW_MONITOR_MANUAL)) &&
-	       !info->reserved && !info->started_ns && !info->root_bytes;
+	       !info->started_ns && !info->root_bytes;
 }
 
 static struct dsw_monitor *lookup(const char *name)

@@ -123,6 +123,8 @@ int dsw_sites_get(struct dsw_site_refs *refs, const struct dsw_start *start,
 {
 	int err;
 
+	if (start->info.nr_lasting_progs > start->event_prog_fds.capacity)
+		return -EINVAL;
 	err = get_tick_prog(refs, start->tick_prog_fd);
 	if (err)
 		return err;
@@ -155,27 +157,31 @@ int dsw_sites_run(const struct dsw_site_refs *refs,
 	/* A program that it tail-calls may read more than it does itself. */
 	u64 context[MAX_BPF_FUNC_ARGS] = {};
 	struct bpf_trace_run_ctx run_ctx = {};
+	struct bpf_prog *prog = refs->tick_prog;
+	u32 result = DSW_TICK_MORE;
 	struct bpf_run_ctx *outer;
-	u32 result;
 
 	memcpy(context, args, sizeof(*args));
 	preempt_disable();
 	rcu_read_lock();
 	outer = bpf_set_run_ctx(&run_ctx.run_ctx);
-	result = bpf_prog_run(refs->tick_prog, context);
+	/* It may be attached too, and two runs on a CPU may share one stack. */
+	if (bpf_prog_get_recursion_context(prog))
+		result = bpf_prog_run(prog, context);
+	bpf_prog_put_recursion_context(prog);
 	bpf_reset_run_ctx(outer);
 	rcu_read_unlock();
 	preempt_enable();
 	return result;
 }
 
-u64 dsw_sites_misses(const struct dsw_site_refs *refs)
+u64 dsw_sites_misses(const struct dsw_site_refs *refs, u32 nr_progs)
 {
 	u64 misses = 0;
 	int cpu;
 
 	/* Only a change matters, so a torn read at worst flags an answer. */
-	for (u32 i = 0; i < refs->nr_event_progs; i++)
+	for (u32 i = 0; i < min(nr_progs, refs->nr_event_progs); i++)
 		for_each_possible_cpu(cpu)
 			misses += u64_stats_read(
 				&per_cpu_ptr(refs->event_progs[i]->stats, cpu)

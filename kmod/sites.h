@@ -23,6 +23,6 @@ void dsw_sites_put(struct dsw_site_refs *refs);
 
 int dsw_sites_run(const struct dsw_site_refs *refs,
 		  const struct dsw_tick_args *args);
-u64 dsw_sites_misses(const struct dsw_site_refs *refs);
+u64 dsw_sites_misses(const struct dsw_site_refs *refs, u32 nr_progs);
 
 #endif /* DSW_KMOD_SITES_H */

@@ -26,13 +26,14 @@ struct dsw_syscall_settings {
 
 enum dsw_task_role {
 	DSW_TASK_OTHER,
-	DSW_TASK_WAITING, /* becomes COMMAND when an exec succeeds */
+	DSW_TASK_WAITING, /* becomes COMMAND when an exec commits */
 	DSW_TASK_COMMAND, /* COMMAND or one of its descendants */
 };
 
 /* Kept with a thread and freed with it. Once it runs, only it writes this. */
 struct dsw_task {
 	u64 entered_ns; /* when the call in progress began; 0 if not known */
+	u64 returned_ns; /* when the last timed call ended; 0 before the first */
 	u64 handlers[DSW_HANDLERS]; /* signal handlers in progress: a ring */
 	s32 exec_key; /* the call in progress, if in_exec */
 	u8 top_handler;

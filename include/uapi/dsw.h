@@ -164,7 +164,7 @@ struct dsw_info {
 	struct dsw_params params;
 	struct dsw_source source;
 	__u32 flags; /* DSW_MONITOR_* */
-	__u32 reserved;
+	__u32 nr_lasting_progs; /* a skipped run of one flags answers for good */
 	__u64 started_ns; /* set by the module */
 	__u64 root_bytes; /* set by the module */
 };

@@ -88,6 +88,19 @@ static u64 expiry_of_open_tick(const struct dsw_ticker *ticker)
 	return window ? ticker->ticks + window + 1 : U64_MAX;
 }
 
+static void note_misses(struct dsw_ticker *ticker)
+{
+	u64 misses = ticker->ops->misses(ticker, DSW_EVENT_PROGS_MAX);
+
+	if (misses == ticker->misses)
+		return;
+	ticker->misses = misses;
+	if (ticker->ops->misses(ticker, ticker->nr_lasting_progs))
+		ticker->skipped_until = U64_MAX;
+	else
+		ticker->skipped_until = expiry_of_open_tick(ticker);
+}
+
 /*
  * The closed buffer holds the events of every tick that was missed. They go
  * into the oldest of those, so that nothing outstays the window, whether the
@@ -96,7 +109,7 @@ static u64 expiry_of_open_tick(const struct dsw_ticker *ticker)
 void dsw_ticker_catch_up(struct dsw_ticker *ticker)
 {
 	const struct dsw_params *params = &ticker->root->params;
-	u64 due_ns = dsw_ticker_due_ns(ticker), late_ns, missed, misses;
+	u64 due_ns = dsw_ticker_due_ns(ticker), late_ns, missed;
 	u64 now_ns = ticker->ops->now_ns(ticker);
 
 	if (now_ns < due_ns)
@@ -116,11 +129,7 @@ void dsw_ticker_catch_up(struct dsw_ticker *ticker)
 	ticker->ticks += missed;
 	if (params->window_ticks && late_ns > tolerance_ns(params))
 		ticker->late_until = expiry_of_open_tick(ticker);
-
-	misses = ticker->ops->misses(ticker);
-	if (misses != ticker->misses)
-		ticker->skipped_until = expiry_of_open_tick(ticker);
-	ticker->misses = misses;
+	note_misses(ticker);
 }
 
 void dsw_ticker_publish(struct dsw_ticker *ticker)

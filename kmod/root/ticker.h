@@ -17,8 +17,8 @@ struct dsw_ticker_ops {
 	u64 (*now_ns)(struct dsw_ticker *ticker);
 	/* Waits until every event program that was running has returned. */
 	void (*quiesce)(struct dsw_ticker *ticker);
-	/* How many runs of event programs the kernel has ever skipped. */
-	u64 (*misses)(struct dsw_ticker *ticker);
+	/* Runs that the kernel ever skipped, of the first event programs. */
+	u64 (*misses)(struct dsw_ticker *ticker, u32 nr_progs);
 };
 
 struct dsw_ticker {
@@ -26,6 +26,7 @@ struct dsw_ticker {
 	struct dsw_root *root;
 	struct dsw_ring ring;
 	u64 started_ns;
+	u32 nr_lasting_progs;
 
 	u64 ticks;
 	u64 epoch; /* counts buffers; behind @ticks once any were missed */

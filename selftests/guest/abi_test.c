@@ -104,7 +104,7 @@ TEST_F(module, start_checks_every_field)
 	EXPECT_START(-EINVAL, start.info.name[1] = (char)0xe9);
 	EXPECT_START(-EINVAL, start.info.name[31] = 'a');
 	EXPECT_START(-EINVAL, start.info.flags |= 4);
-	EXPECT_START(-EINVAL, start.info.reserved = 1);
+	EXPECT_START(-EINVAL, start.info.nr_lasting_progs = 1);
 	EXPECT_START(-EINVAL, start.info.started_ns = 1);
 	EXPECT_START(-EINVAL, start.info.root_bytes = 1);
 

@@ -187,32 +187,83 @@ TEST_F(module, a_tail_call_finds_only_zeros_after_the_context)
 	}
 }
 
-static bool provoke_miss(int prog)
+static u64 misses_of(int prog)
 {
 	struct bpf_prog_info info = {};
 	u32 size = sizeof(info);
 
+	bpf_obj_get_info_by_fd(prog, &info, &size);
+	return info.recursion_misses;
+}
+
+/* As it opens a buffer, it fires the tracepoint that it is also attached to. */
+TEST_F(module, the_tick_program_is_not_entered_while_it_runs)
+{
+	const struct bpf_insn insns[] = {
+		INSN(BPF_LDX | BPF_MEM | BPF_DW, 1, 1, 0, 0),
+		INSN(BPF_JMP | BPF_JNE | BPF_K, 1, 0, 5, DSW_TICK_OPEN),
+		INSN(BPF_ST | BPF_MEM | BPF_DW, 10, 0, -8, 'a'),
+		INSN(BPF_ALU64 | BPF_MOV | BPF_X, 1, 10, 0, 0),
+		INSN(BPF_ALU64 | BPF_ADD | BPF_K, 1, 0, 0, -8),
+		INSN_SET(2, 2),
+		INSN_CALL(trace_printk),
+		INSN_RETURN(DSW_TICK_DONE),
+	};
+	int prog = LOAD_TICK(insns);
+
+	self->fake.start.tick_prog_fd = prog;
+	ASSERT_LE(0, bpf_raw_tracepoint_open("bpf_trace_printk", prog));
+	ASSERT_EQ(0, call(self->device, DSW_IOC_START, &self->fake.start));
+	EXPECT_EQ(DSW_FAILURE_NONE, step(self->device));
+	EXPECT_EQ(1, misses_of(prog));
+}
+
+static bool provoke_miss(int prog)
+{
 	for (int i = 0; i < 20000; i++)
 		syscall(SYS_getppid);
-	return !bpf_obj_get_info_by_fd(prog, &info, &size) &&
-	       info.recursion_misses;
+	return misses_of(prog);
+}
+
+static bool is_flagged(int fd)
+{
+	return summary_of(fd).reasons & DSW_REASON_SKIPPED;
 }
 
 /* The kernel skips a program that a timer's interrupt would enter again. */
 TEST_F(module, a_run_that_the_kernel_skips_flags_the_answers)
 {
 	s32 progs[1] = { load_returning(BPF_PROG_TYPE_RAW_TRACEPOINT, 0) };
-	int fd;
+	struct dsw_start *start = &self->fake.start;
+	int links[2], whole, brief, lasting;
+	u64 ticks;
 
-	self->fake.start.info.flags = 0;
-	self->fake.start.event_prog_fds = ARRAY_OF(progs);
-	fd = start_monitor(&self->fake.start);
-	ASSERT_TRUE(eventually(summary_of(fd).ticks));
-	EXPECT_EQ(0, summary_of(fd).reasons & DSW_REASON_SKIPPED);
-	ASSERT_LE(0, bpf_raw_tracepoint_open("sys_enter", progs[0]));
-	ASSERT_LE(0, bpf_raw_tracepoint_open("hrtimer_expire_entry", progs[0]));
+	start->info.flags = 0;
+	start->event_prog_fds = ARRAY_OF(progs);
+	whole = start_monitor(start);
+	start->info.params.window_ticks = 8;
+	start->info.name[0] = 'b';
+	brief = start_monitor(start);
+	start->info.nr_lasting_progs = 1;
+	start->info.name[0] = 'l';
+	lasting = start_monitor(start);
+	ASSERT_TRUE(eventually(summary_of(lasting).ticks));
+	EXPECT_FALSE(is_flagged(whole) || is_flagged(lasting));
+
+	links[0] = bpf_raw_tracepoint_open("sys_enter", progs[0]);
+	links[1] = bpf_raw_tracepoint_open("hrtimer_expire_entry", progs[0]);
 	ASSERT_TRUE(eventually(provoke_miss(progs[0])));
-	EXPECT_TRUE(eventually(summary_of(fd).reasons & DSW_REASON_SKIPPED));
+	ASSERT_EQ(0, close(links[0]) || close(links[1]));
+	EXPECT_TRUE(eventually(is_flagged(whole) && is_flagged(lasting)));
+
+	/* Twice, since a snapshot may pass many ticks at once. */
+	for (int i = 0; i < 2; i++) {
+		ticks = summary_of(lasting).ticks;
+		ASSERT_TRUE(
+			eventually(summary_of(lasting).ticks > ticks + 100));
+	}
+	EXPECT_TRUE(eventually(!is_flagged(brief)));
+	EXPECT_TRUE(is_flagged(whole) && is_flagged(lasting));
 }
 
 TEST_HARNESS_MAIN

@@ -52,7 +52,7 @@ static const struct pin {
 	AT(key_packet, sport, 4), AT(key_packet, dport, 6),
 	SIZE(info, 568), AT(info, name, 0), AT(info, params, 32),
 	AT(info, source, 96), AT(info, flags, 544), AT(info, started_ns, 552),
-	AT(info, root_bytes, 560),
+	AT(info, nr_lasting_progs, 548), AT(info, root_bytes, 560),
 	SIZE(bounds, 24), AT(bounds, estimate, 0), AT(bounds, low, 8),
 	AT(bounds, high, 16),
 	SIZE(traffic, 24), AT(traffic, records, 0), AT(traffic, words, 8),

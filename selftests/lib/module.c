@@ -75,26 +75,34 @@ bool test_prog_exists(u32 id)
 	return fd != -ENOENT;
 }
 
-int test_sites_load(struct dsw_sites *sites, const char *window,
-		    const char *tick)
+int test_sites_attach(struct dsw_sites *sites, char **argv, pid_t child)
 {
 	static const struct dsw_command command = {
 		.name = "test",
 		.operands = DSW_TAKES_SOURCE,
 		.groups = DSW_GROUPS_LIVE,
 	};
+	struct dsw_options options;
+	int argc = 0, err;
+
+	while (argv[argc])
+		argc++;
+	err = dsw_options_parse(&command, argc, argv, &options);
+	if (!err)
+		err = dsw_sites_attach(sites, &options, "real", child);
+	if (err)
+		fprintf(stderr, "# %s\n", dsw_error_text());
+	return err;
+}
+
+int test_sites_load(struct dsw_sites *sites, const char *window,
+		    const char *tick)
+{
 	char pid[16];
 	char *argv[] = { "test",   "syscalls",	 "--errno",  "EFAULT",
 			 "--pid",  pid,		 "--window", (char *)window,
 			 "--tick", (char *)tick, NULL };
-	struct dsw_options options;
-	int err;
 
 	snprintf(pid, sizeof(pid), "%d", getpid());
-	err = dsw_options_parse(&command, ARRAY_SIZE(argv) - 1, argv, &options);
-	if (!err)
-		err = dsw_sites_attach(sites, &options, "real", 0);
-	if (err)
-		fprintf(stderr, "# %s\n", dsw_error_text());
-	return err;
+	return test_sites_attach(sites, argv, 0);
 }

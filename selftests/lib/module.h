@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* For tests that talk to the module themselves. Guests only. */
+/* For tests that talk to the module, in guests, or load sites themselves. */
 #ifndef TEST_MODULE_H
 #define TEST_MODULE_H
 
@@ -35,7 +35,9 @@ int test_reap(pid_t pid);
 u32 test_prog_id(int fd);
 bool test_prog_exists(u32 id);
 
-/* The real syscall sites, for the monitor "real"; @window is as --window. */
+/* The sites that a command line asks for, for the monitor "real". */
+int test_sites_attach(struct dsw_sites *sites, char **argv, pid_t child);
+/* Those for this process's test_make_calls(); @window is as --window. */
 int test_sites_load(struct dsw_sites *sites, const char *window,
 		    const char *tick);
 

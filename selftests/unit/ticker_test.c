@@ -14,7 +14,8 @@
 /* Each test is a process of its own. */
 static struct dsw_ticker ticker;
 static struct dsw_native_site *site;
-static u64 clock_ns, open_buffer, misses, runs;
+static u64 clock_ns, open_buffer, runs;
+static u64 misses[2]; /* of two event programs */
 static u64 stall_after_open_ns, straggler_weight;
 static int forced_result = -1;
 
@@ -60,9 +61,9 @@ static void quiesce(struct dsw_ticker *unused)
 	straggler_weight = 0;
 }
 
-static u64 count_misses(struct dsw_ticker *unused)
+static u64 count_misses(struct dsw_ticker *unused, u32 nr_progs)
 {
-	return misses;
+	return (nr_progs > 0 ? misses[0] : 0) + (nr_progs > 1 ? misses[1] : 0);
 }
 
 static void begin(u64 tick_ns, u32 window)
@@ -232,7 +233,7 @@ TEST(the_whole_stream_has_no_edge_to_be_late_for)
 TEST(a_skipped_run_is_flagged_while_it_may_be_in_the_window)
 {
 	begin(TICK, WINDOW);
-	misses++;
+	misses[0]++;
 	for (u64 tick = 1; tick <= 11; tick++)
 		EXPECT_EQ(DSW_REASON_SKIPPED, wake(tick * TICK).reasons);
 	EXPECT_EQ(0, wake(12 * TICK).reasons);
@@ -240,6 +241,22 @@ TEST(a_skipped_run_is_flagged_while_it_may_be_in_the_window)
 	begin(TICK, 0);
 	wake(TICK);
 	EXPECT_EQ(DSW_REASON_SKIPPED, wake(YEAR).reasons);
+}
+
+TEST(a_skipped_run_of_a_lasting_program_is_flagged_for_good)
+{
+	begin(TICK, WINDOW);
+	ticker.nr_lasting_progs = 1;
+	misses[1]++;
+	for (u64 tick = 1; tick <= 12; tick++)
+		EXPECT_EQ(tick < 12 ? DSW_REASON_SKIPPED : 0,
+			  wake(tick * TICK).reasons);
+
+	misses[0]++;
+	for (u64 tick = 13; tick <= 60; tick++) {
+		misses[1] += tick == 20;
+		EXPECT_EQ(DSW_REASON_SKIPPED, wake(tick * TICK).reasons);
+	}
 }
 
 TEST(an_overdue_snapshot_is_flagged_without_the_ticker)

@@ -62,12 +62,12 @@ static void ticker_quiesce(struct dsw_ticker *ticker)
 		ticker->failure = DSW_FAILURE_TICK_PROGRAM;
 }
 
-static u64 ticker_misses(struct dsw_ticker *ticker)
+static u64 ticker_misses(struct dsw_ticker *ticker, u32 nr_progs)
 {
 	const struct dsw_sites *sites = embedded_of(ticker)->sites;
 	u64 misses = 0;
 
-	for (u32 i = 0; i < sites->nr_event_progs; i++) {
+	for (u32 i = 0; i < nr_progs && i < sites->nr_event_progs; i++) {
 		struct bpf_prog_info info = {};
 		u32 size = sizeof(info);
 

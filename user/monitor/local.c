@@ -48,6 +48,7 @@ int dsw_local_init(struct dsw_local *local, const struct dsw_info *info,
 	*local = (struct dsw_local){
 		.backend = { backend_ops, *info, -1 },
 		.ticker.ops = ticker_ops,
+		.ticker.nr_lasting_progs = info->nr_lasting_progs,
 		.snapshot_lock = PTHREAD_MUTEX_INITIALIZER,
 	};
 	own->root_bytes = dsw_root_bytes(&info->params);

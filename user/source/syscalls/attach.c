@@ -158,6 +158,9 @@ static int hook_all(struct dsw_syscalls_bpf *skeleton, struct dsw_sites *sites)
 	for (size_t i = 0; i < ARRAY_SIZE(programs) && !err; i++)
 		if (bpf_program__autoload(programs[i]))
 			err = hook(programs[i], sites);
+	/* The first two mark COMMAND's tasks, and a missed one stays unmarked. */
+	if (skeleton->rodata->dsw_settings.command)
+		sites->info.nr_lasting_progs = 2;
 	return err;
 }
 

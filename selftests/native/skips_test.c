@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A run that the kernel skips must not spoil answers after its flag has expired.
+ * Here a hook is detached instead, which skips its runs with no flag at all.
+ */
+#include <bpf/bpf.h>
+#include <sys/stat.h>
+
+#include "module.h"
+#include "monitor/backend.h"
+#include "monitor/child.h"
+#include "test.h"
+
+/* Gives the place of a program, and so of its link, in the sites' arrays. */
+static u32 find_hook(const struct dsw_sites *sites, const char *name)
+{
+	for (u32 i = 0; i < sites->nr_event_progs; i++) {
+		struct bpf_prog_info info = {};
+		u32 size = sizeof(info);
+
+		bpf_obj_get_info_by_fd(sites->event_prog_fds[i], &info, &size);
+		if (!strcmp(info.name, name))
+			return i;
+	}
+	errx(1, "there is no hook %s", name);
+}
+
+/* The first snapshot that has every call made so far. */
+static struct dsw_summary settle(struct dsw_backend *backend)
+{
+	u64 now_ns = dsw_clock_ns();
+	struct dsw_view view = {};
+
+	if (!eventually(!backend->ops->query(backend, 0, &view) &&
+			view.summary.end_ns >= now_ns))
+		errx(1, "the ticker has stopped");
+	return view.summary;
+}
+
+/* Only the sites' own: the ticker's come and go with the machine's load. */
+static u32 own_reasons(struct dsw_backend *backend, u32 nr_sites)
+{
+	struct dsw_site_info *infos = calloc(nr_sites, sizeof(*infos));
+	struct dsw_view view = { .sites = infos, .nr_sites = nr_sites };
+	u32 reasons = 0;
+
+	settle(backend);
+	if (!infos || backend->ops->query(backend, 0, &view))
+		errx(1, "the query failed");
+	for (u32 i = 0; i < nr_sites; i++)
+		reasons |= infos[i].reasons;
+	free(infos);
+	return reasons;
+}
+
+TEST(a_call_whose_entry_was_missed_is_flagged_when_it_returns)
+{
+	char pid[16];
+	char *argv[] = { "test",   "syscalls", "-L",  "--errno",
+			 "EAGAIN", "--pid",    pid,   "--tick",
+			 "50ms",   "--window", "all", NULL };
+	const struct timespec at_once = {}, slow = { 1, 100000000 };
+	struct dsw_backend *backend;
+	struct dsw_sites sites;
+	const u64 none = 0;
+
+	snprintf(pid, sizeof(pid), "%d", getpid());
+	ASSERT_EQ(0, test_sites_attach(&sites, argv, 0));
+	EXPECT_EQ(0, sites.info.nr_lasting_progs);
+	ASSERT_EQ(0, dsw_embedded_start(&sites, &backend));
+	syscall(SYS_rt_sigtimedwait, &none, NULL, &at_once, 8);
+	EXPECT_LE(1, settle(backend).values.estimate);
+	EXPECT_EQ(0, own_reasons(backend, sites.info.params.nr_sites));
+
+	close(sites.held_fds[find_hook(&sites, "dsw_sys_enter")]);
+	/* Under seccomp, only a slow call shows that its entry was missed. */
+	EXPECT_EQ(-1, syscall(SYS_rt_sigtimedwait, &none, NULL, &slow, 8));
+	EXPECT_EQ(DSW_REASON_SKIPPED,
+		  own_reasons(backend, sites.info.params.nr_sites));
+	dsw_backend_close(backend);
+}
+
+/* Returns once the command has opened the FIFO, which lets it go on. */
+static void meet(const char *step)
+{
+	const char *path = strchr(step, '=') + 1;
+
+	close(open(path, O_WRONLY | O_CLOEXEC));
+	unlink(path);
+}
+
+TEST(a_command_is_followed_although_its_exec_was_missed)
+{
+	char *argv[] = { "test", "syscalls", "--errno", "EFAULT", "--tick",
+			 "50ms", "--window", "all",	NULL };
+	char gates[2][64];
+	char *command[] = { "../lib/tools/make_calls", gates[0], gates[1],
+			    "efault=10", NULL };
+	struct dsw_backend *backend;
+	struct dsw_child child;
+	struct dsw_sites sites;
+	u32 hook;
+
+	for (int i = 0; i < 2; i++) {
+		snprintf(gates[i], sizeof(gates[i]), "wait=/tmp/dsw-gate.%d.%d",
+			 getpid(), i);
+		ASSERT_EQ(0, mkfifo(strchr(gates[i], '=') + 1, 0600));
+	}
+	ASSERT_EQ(0, dsw_child_fork(&child, command));
+	ASSERT_EQ(0, test_sites_attach(&sites, argv, child.pid));
+	EXPECT_GT(sites.info.nr_lasting_progs, find_hook(&sites, "dsw_fork"));
+	EXPECT_GT(sites.info.nr_lasting_progs,
+		  find_hook(&sites, "dsw_task_rename"));
+	ASSERT_EQ(0, dsw_embedded_start(&sites, &backend));
+
+	hook = find_hook(&sites, "dsw_sys_exit");
+	EXPECT_LE(sites.info.nr_lasting_progs, hook);
+	close(sites.held_fds[hook]);
+	ASSERT_EQ(0, dsw_child_release(&child));
+	meet(gates[0]);
+	EXPECT_LE(0, bpf_raw_tracepoint_open(NULL, sites.event_prog_fds[hook]));
+	meet(gates[1]);
+	EXPECT_EQ(0, test_reap(child.pid));
+	EXPECT_EQ(10, settle(backend).total.estimate);
+	dsw_backend_close(backend);
+}
+
+TEST_HARNESS_MAIN
