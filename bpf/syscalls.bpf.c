@@ -12,7 +12,8 @@
  *  - a sigreturn returns as call -1; see syscall/sigreturn.h.
  *
  * Notes, start times and the mark of COMMAND's descendants are kept with each
- * thread, so there is no table to fill up.
+ * thread, so there is no table to fill up. The "tp" programs stand in for their
+ * neighbours where those could be preempted; see user/source/syscalls/perf.h.
  */
 #include "site/program.h"
 
@@ -43,22 +44,6 @@ struct {
 
 /* A descendant could not be marked, so any unmarked task may be one. */
 static bool descendant_lost;
-
-struct syscall_arguments {
-	struct pt_regs *regs;
-	long result;
-};
-
-struct fork_arguments {
-	struct task_struct *parent;
-	struct task_struct *child;
-};
-
-struct signal_arguments {
-	long signal;
-	void *info;
-	struct k_sigaction *action;
-};
 
 struct outcome {
 	u64 bytes;
@@ -209,18 +194,30 @@ static __always_inline const struct pt_regs *task_regs(struct task_struct *task)
 	return (const struct pt_regs *)bpf_task_pt_regs(task);
 }
 
-SEC("tp_btf/sys_enter")
-int dsw_sys_enter(void *arguments __maybe_unused)
+static __always_inline void start_clock(void)
 {
 	struct task_struct *task = bpf_get_current_task_btf();
 	struct dsw_task *state;
 
 	if (!in_scope(task) || !is_selected(task))
-		return 0;
+		return;
 	state = need_state(task);
 	if (state)
 		state->entered_ns = bpf_ktime_get_ns();
+}
+
+SEC("tp_btf/sys_enter")
+int dsw_sys_enter(void *arguments __maybe_unused)
+{
+	start_clock();
 	return 0;
+}
+
+SEC("tp")
+int dsw_perf_enter(void *record __maybe_unused)
+{
+	start_clock();
+	return PERF_KEEP;
 }
 
 static __always_inline u32 sigsys_pending(struct task_struct *task)
@@ -289,9 +286,10 @@ static __always_inline void count_return(struct task_struct *task,
 }
 
 /* A return whose number or result may not be what it seems. */
-static __noinline int count_odd_return(const struct pt_regs *regs, long result)
+static __noinline int count_odd_return(long result)
 {
 	struct task_struct *task = bpf_get_current_task_btf();
+	const struct pt_regs *regs = task_regs(task);
 	struct dsw_call call = call_of(task, regs);
 	struct dsw_task *state = NULL;
 	struct outcome outcome = {};
@@ -325,13 +323,9 @@ static __noinline int count_odd_return(const struct pt_regs *regs, long result)
 	return 0;
 }
 
-SEC("tp_btf/sys_exit")
-int dsw_sys_exit(const struct syscall_arguments *arguments)
+static __always_inline int see_return(u32 number, long result)
 {
 	struct task_struct *task = bpf_get_current_task_btf();
-	const struct pt_regs *regs = arguments->regs;
-	u32 number = arch_call_number(regs);
-	long result = arguments->result;
 	struct outcome outcome = {};
 	struct dsw_call call;
 
@@ -340,7 +334,7 @@ int dsw_sys_exit(const struct syscall_arguments *arguments)
 	call = call_at(abi_slot(task, number % DSW_ABI_SLOTS));
 	if (unlikely(number / DSW_ABI_SLOTS | (call.flags & ~DSW_CALL_BYTES) |
 		     sigsys_pending(task)))
-		return count_odd_return(regs, result);
+		return count_odd_return(result);
 
 	if (dsw_settings.command || (dsw_settings.timed && task->bpf_storage)) {
 		struct dsw_task *state = need_state(task);
@@ -355,9 +349,21 @@ int dsw_sys_exit(const struct syscall_arguments *arguments)
 	return 0;
 }
 
+SEC("tp_btf/sys_exit")
+int dsw_sys_exit(const struct syscall_arguments *arguments)
+{
+	return see_return(arch_call_number(arguments->regs), arguments->result);
+}
+
+SEC("tp")
+int dsw_perf_exit(const struct exit_record *record)
+{
+	see_return(record->number, record->result);
+	return PERF_KEEP;
+}
+
 /* Counts the call that ends a thread: an exit, or one that seccomp punishes. */
-SEC("tp_btf/sched_process_exit")
-int dsw_task_exit(void *arguments __maybe_unused)
+static __always_inline int see_end(void)
 {
 	struct task_struct *task = bpf_get_current_task_btf();
 	struct outcome outcome = {};
@@ -380,6 +386,19 @@ int dsw_task_exit(void *arguments __maybe_unused)
 	if (passes_errors(outcome.error) && is_selected(task))
 		count_call(task, call.key, &outcome);
 	return 0;
+}
+
+SEC("tp_btf/sched_process_exit")
+int dsw_task_exit(void *arguments __maybe_unused)
+{
+	return see_end();
+}
+
+SEC("tp")
+int dsw_perf_end(void *record __maybe_unused)
+{
+	see_end();
+	return PERF_KEEP;
 }
 
 /* An exec renames its task before it takes on the new program's ABI. */

@@ -30,11 +30,9 @@ static int get_tick_prog(struct dsw_site_refs *refs, int fd)
 static int get_event_prog(struct dsw_site_refs *refs, int fd)
 {
 	static const enum bpf_prog_type types[] = {
-		BPF_PROG_TYPE_RAW_TRACEPOINT,
-		BPF_PROG_TYPE_TRACING,
-		BPF_PROG_TYPE_XDP,
-		BPF_PROG_TYPE_SCHED_CLS,
-		BPF_PROG_TYPE_SOCKET_FILTER,
+		BPF_PROG_TYPE_RAW_TRACEPOINT, BPF_PROG_TYPE_TRACING,
+		BPF_PROG_TYPE_TRACEPOINT,     BPF_PROG_TYPE_XDP,
+		BPF_PROG_TYPE_SCHED_CLS,      BPF_PROG_TYPE_SOCKET_FILTER,
 	};
 	struct bpf_prog *prog = ERR_PTR(-EINVAL);
 

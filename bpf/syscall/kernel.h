@@ -11,6 +11,7 @@
 
 #define PF_SIGNALED 0x400
 #define SECCOMP_MODE_DEAD 3
+#define PERF_KEEP 1 /* returning 0 would hide an event from other tracers */
 
 typedef struct {
 	u32 val;
@@ -103,6 +104,30 @@ struct task_struct {
 	struct seccomp seccomp;
 	struct bpf_local_storage *bpf_storage;
 } __relocated;
+
+/* What the tracepoints pass. */
+struct syscall_arguments {
+	struct pt_regs *regs;
+	long result;
+};
+
+struct fork_arguments {
+	struct task_struct *parent;
+	struct task_struct *child;
+};
+
+struct signal_arguments {
+	long signal;
+	void *info;
+	struct k_sigaction *action;
+};
+
+/* What perf passes for sys_exit. */
+struct exit_record {
+	u64 off_limits;
+	long number;
+	long result;
+};
 
 static __always_inline int task_seccomp_mode(const struct task_struct *task)
 {

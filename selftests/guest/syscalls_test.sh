@@ -102,6 +102,30 @@ test_odd_returns_count_once() {
 	with_roots check_odd_returns -L
 }
 
+# As on the kernels that would skip raw tracepoints.
+test_through_perf() {
+	export DSW_TRACEPOINTS=perf
+	with_roots check_odd_returns -L
+	check_32_bit_calls
+
+	# The event outlives its process and its CPU.
+	defer set_online 3 1
+	taskset -c 3 dswctl start kept syscalls -w all --tick 100ms --errno EFAULT -L
+	assert_contains "$(bpftool prog)" dsw_perf_exit
+	set_online 3 0
+	make_calls efault=70
+	start kept dswtop --json --monitor kept --interval 100ms
+	await kept chdir=70
+	stop kept
+
+	run unshare -m sh -c 'umount /sys/kernel/tracing && exec dswtop -- true'
+	assert_status 1
+	assert_contains "$err" 'mount tracefs'
+	DSW_TRACEPOINTS=other run dswtop -- true
+	assert_status 2
+	assert_contains "$err" 'raw or perf'
+}
+
 test_task_keys() {
 	with_roots check_task_keys
 }

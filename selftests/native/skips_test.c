@@ -11,6 +11,12 @@
 #include "monitor/child.h"
 #include "test.h"
 
+/* The hooks are found by name, and attached again as raw tracepoints. */
+static void __attribute__((constructor)) use_raw_tracepoints(void)
+{
+	setenv("DSW_TRACEPOINTS", "raw", 1);
+}
+
 /* Gives the place of a program, and so of its link, in the sites' arrays. */
 static u32 find_hook(const struct dsw_sites *sites, const char *name)
 {

@@ -17,6 +17,7 @@
 #include "common/text.h"
 #include "ctl/ctl.h"
 #include "output/output.h"
+#include "source/syscalls/perf.h"
 
 #define OLDEST_KERNEL "6.1"
 #define FIRST_TCX_KERNEL "6.6"
@@ -189,10 +190,26 @@ static struct finding check_program(enum bpf_prog_type type, const char *what)
 
 static struct finding check_syscalls(void)
 {
+	struct dsw_perf_events events;
+
 	if (dsw_host_has_btf() &&
 	    !kernel_has_type("btf_trace_sys_enter", BTF_KIND_TYPEDEF))
 		return found(WARNING, "boot a kernel with CONFIG_BPF_EVENTS=y",
 			     "BPF cannot use the tracepoint sys_enter");
+	if (dsw_perf_events_open(&events))
+		return found(
+			WARNING, "unset DSW_TRACEPOINTS",
+			"the tracepoints that were asked for cannot be had");
+	if (events.count) {
+		dsw_perf_events_close(&events);
+		return check_program(BPF_PROG_TYPE_TRACEPOINT,
+				     "tracepoints, through perf");
+	}
+	if (dsw_raw_tracepoints_may_skip() && dsw_host_may_trace())
+		return found(
+			WARNING,
+			"mount tracefs, allow perf_event_open and unset DSW_TRACEPOINTS",
+			"raw tracepoints, which this kernel often skips");
 	return check_program(BPF_PROG_TYPE_RAW_TRACEPOINT, "raw tracepoints");
 }
 

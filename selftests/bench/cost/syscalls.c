@@ -30,6 +30,7 @@ enum {
 	NOTHING,
 	FLOOR,
 	DSW,
+	DSW_PERF,
 	SYSCOUNT,
 	BPFTRACE,
 	DSW_L,
@@ -48,6 +49,9 @@ static const struct contender {
 	[FLOOR] = { "empty program" },
 	[DSW] = { "dswtop --value none", "dswtop --json --value none -p ", "",
 		  "tick", "\"key\":\"getppid\",\"estimate\":" },
+	[DSW_PERF] = { "dswtop through perf",
+		       "env DSW_TRACEPOINTS=perf dswtop --json --value none -p ",
+		       "", "tick", "\"key\":\"getppid\",\"estimate\":" },
 	[SYSCOUNT] = { "syscount", "stdbuf -oL syscount -p ", "", "Tracing",
 		       "getppid" },
 	[BPFTRACE] = { "bpftrace count()",
@@ -139,13 +143,17 @@ static void mount_tracefs(void)
 	if (access("/sys/kernel/debug/tracing/events", R_OK) &&
 	    mount("debugfs", "/sys/kernel/debug", "debugfs", 0, NULL))
 		err(1, "cannot mount debugfs");
+	if (access("/sys/kernel/tracing/events", R_OK) &&
+	    mount("tracefs", "/sys/kernel/tracing", "tracefs", 0, NULL))
+		err(1, "cannot mount tracefs");
 }
 
 void bench_syscalls(void)
 {
 	static const int pairs[][2] = { { DSW, SYSCOUNT },
 					{ DSW, BPFTRACE },
-					{ DSW_L, SYSCOUNT_L } };
+					{ DSW_L, SYSCOUNT_L },
+					{ DSW_PERF, SYSCOUNT } };
 	struct bench_samples added[CONTENDERS] = {}, above_floor = {};
 
 	mount_tracefs();

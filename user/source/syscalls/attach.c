@@ -12,6 +12,7 @@
 #include "source/syscalls/cgroup.h"
 #include "source/syscalls/key.h"
 #include "source/syscalls/names.h"
+#include "source/syscalls/perf.h"
 #include "syscall/calls.h"
 #include "syscall/settings.h"
 
@@ -62,9 +63,25 @@ static bool measures(const struct dsw_source *source, enum dsw_unit unit)
 	return source->value_unit == unit || source->weight_unit == unit;
 }
 
+static void choose_programs(struct dsw_syscalls_bpf *skeleton, bool perf)
+{
+	const struct dsw_syscall_settings *settings =
+		&skeleton->rodata->dsw_settings;
+
+	bpf_program__set_autoload(skeleton->progs.dsw_fork, settings->command);
+	bpf_program__set_autoload(skeleton->progs.dsw_sys_enter,
+				  settings->timed && !perf);
+	bpf_program__set_autoload(skeleton->progs.dsw_perf_enter,
+				  settings->timed && perf);
+	bpf_program__set_autoload(skeleton->progs.dsw_sys_exit, !perf);
+	bpf_program__set_autoload(skeleton->progs.dsw_perf_exit, perf);
+	bpf_program__set_autoload(skeleton->progs.dsw_task_exit, !perf);
+	bpf_program__set_autoload(skeleton->progs.dsw_perf_end, perf);
+}
+
 static int load(struct dsw_syscalls_bpf *skeleton,
 		const struct dsw_syscall_options *options, pid_t child,
-		struct dsw_sites *sites)
+		bool perf, struct dsw_sites *sites)
 {
 	const struct dsw_source *source = &sites->info.source;
 	LIBBPF_OPTS(bpf_test_run_opts, run);
@@ -88,9 +105,7 @@ static int load(struct dsw_syscalls_bpf *skeleton,
 	dsw_syscall_parse("rt_sigreturn",
 			  &skeleton->rodata->dsw_settings.rt_sigreturn);
 	dsw_syscalls_describe(skeleton->rodata->dsw_calls);
-	bpf_program__set_autoload(skeleton->progs.dsw_fork, child != 0);
-	bpf_program__set_autoload(skeleton->progs.dsw_sys_enter,
-				  measures(source, DSW_UNIT_NS));
+	choose_programs(skeleton, perf);
 
 	err = dsw_sites_prepare(sites, skeleton->obj,
 				&skeleton->rodata->dsw_plan);
@@ -129,35 +144,53 @@ static int mark_command(struct dsw_syscalls_bpf *skeleton, pid_t child)
 		     0;
 }
 
-static int hook(struct bpf_program *program, struct dsw_sites *sites)
+/* @event_fd is a perf event, or -1 for the program's own raw tracepoint. */
+static int hook(const struct bpf_program *program, int event_fd,
+		struct dsw_sites *sites)
 {
-	struct bpf_link *link = bpf_program__attach(program);
-	int err;
+	int fd = bpf_program__fd(program), link, err;
 
-	if (!link)
-		return dsw_sites_load_error(-errno, "the syscall hooks");
-	err = dsw_sites_hold(sites, bpf_link__fd(link));
-	bpf_link__destroy(link);
-	return err ?: dsw_sites_watch(sites, bpf_program__fd(program));
+	if (event_fd < 0)
+		link = bpf_raw_tracepoint_open(NULL, fd);
+	else
+		link = bpf_link_create(fd, event_fd, BPF_PERF_EVENT, NULL);
+	if (link == -E2BIG)
+		return dsw_error(
+			link,
+			"the syscall tracepoints have all the programs that perf allows; stop a monitor, or set DSW_TRACEPOINTS=raw");
+	if (link < 0)
+		return dsw_sites_load_error(link, "the syscall hooks");
+	err = dsw_sites_hold(sites, link);
+	close(link);
+	return err ?: dsw_sites_watch(sites, fd);
 }
 
-static int hook_all(struct dsw_syscalls_bpf *skeleton, struct dsw_sites *sites)
+static int hook_all(struct dsw_syscalls_bpf *skeleton,
+		    const struct dsw_perf_events *events,
+		    struct dsw_sites *sites)
 {
 	/* The hooks that take notes come before those that need them. */
-	struct bpf_program *programs[] = {
-		skeleton->progs.dsw_fork,
-		skeleton->progs.dsw_task_rename,
-		skeleton->progs.dsw_signal,
-		skeleton->progs.dsw_sys_exit,
-		skeleton->progs.dsw_task_exit,
+	const struct {
+		const struct bpf_program *program;
+		int event_fd;
+	} hooks[] = {
+		{ skeleton->progs.dsw_fork, -1 },
+		{ skeleton->progs.dsw_task_rename, -1 },
+		{ skeleton->progs.dsw_signal, -1 },
+		{ skeleton->progs.dsw_sys_exit, -1 },
+		{ skeleton->progs.dsw_perf_exit, events->fds[DSW_PERF_EXIT] },
+		{ skeleton->progs.dsw_task_exit, -1 },
+		{ skeleton->progs.dsw_perf_end,
+		  events->fds[DSW_PERF_TASK_EXIT] },
 		/* Last, or a return could find an earlier call's start. */
-		skeleton->progs.dsw_sys_enter,
+		{ skeleton->progs.dsw_sys_enter, -1 },
+		{ skeleton->progs.dsw_perf_enter, events->fds[DSW_PERF_ENTER] },
 	};
 	int err = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(programs) && !err; i++)
-		if (bpf_program__autoload(programs[i]))
-			err = hook(programs[i], sites);
+	for (size_t i = 0; i < ARRAY_SIZE(hooks) && !err; i++)
+		if (bpf_program__autoload(hooks[i].program))
+			err = hook(hooks[i].program, hooks[i].event_fd, sites);
 	/* The first two mark COMMAND's tasks, and a missed one stays unmarked. */
 	if (skeleton->rodata->dsw_settings.command)
 		sites->info.nr_lasting_progs = 2;
@@ -204,17 +237,21 @@ static int start(const struct dsw_syscall_options *options, pid_t child,
 		 int cgroup_fd, struct dsw_sites *sites)
 {
 	struct dsw_syscalls_bpf *skeleton = dsw_syscalls_bpf__open();
+	struct dsw_perf_events events;
 	int err;
 
 	if (!skeleton)
 		return dsw_sites_load_error(-errno, "the syscall programs");
-	err = load(skeleton, options, child, sites);
+	err = dsw_perf_events_open(&events);
+	if (!err)
+		err = load(skeleton, options, child, events.count, sites);
 	if (!err && options->cgroup)
 		err = select_cgroup(skeleton, cgroup_fd);
 	if (!err && child)
 		err = mark_command(skeleton, child);
 	if (!err)
-		err = hook_all(skeleton, sites);
+		err = hook_all(skeleton, &events, sites);
+	dsw_perf_events_close(&events);
 	dsw_syscalls_bpf__destroy(skeleton);
 	return err;
 }
