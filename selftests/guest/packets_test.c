@@ -106,6 +106,11 @@ TEST_F(root, a_socket_counts_the_wire_on_all_interfaces)
 
 TEST_F(root, auto_counts_the_wire_and_reports_a_deleted_interface)
 {
+	/* For VXLAN, whose own range includes its end only on newer kernels. */
+	ASSERT_EQ(
+		0,
+		test_shell(
+			"echo 4789 4789 >/proc/sys/net/ipv4/ip_local_port_range"));
 	ASSERT_EQ(
 		0,
 		test_shell(
@@ -113,7 +118,7 @@ TEST_F(root, auto_counts_the_wire_and_reports_a_deleted_interface)
 			"'link add link veth0 name vlan5 up type vlan id 5' "
 			"'address add 10.0.5.1/24 dev vlan5' "
 			"'neighbor add 10.0.5.2 lladdr 02:00:00:00:00:09 dev vlan5' "
-			"'link add vxlan6 up type vxlan id 6 remote 10.0.0.2 dstport 4789 srcport 4789 4790' "
+			"'link add vxlan6 up type vxlan id 6 remote 10.0.0.2 dstport 4789' "
 			"'address add 10.0.6.1/24 dev vxlan6' "
 			"'neighbor add 10.0.6.2 lladdr 02:00:00:00:00:09 dev vxlan6' | ip -batch -"));
 	ASSERT_EQ(0, watch(self, variant->kernel,
