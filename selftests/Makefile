@@ -152,7 +152,7 @@ test:
 test-debug:
 	@packaging/install-packages build test guest manual debug
 	@selftests/vm/kernel debug > /dev/null
-	@selftests/tally $(COLLECTIONS:%='$(STAGE) T=% K=debug')
+	@selftests/tally $(foreach c,guest native unit,'$(STAGE) T=$c K=debug')
 
 selftests-run_tests: selftests-install
 	$(INSTALL_PATH)/run_kselftest.sh

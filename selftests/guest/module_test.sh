@@ -8,7 +8,8 @@
 # shellcheck source=selftests/lib/engines.sh
 . "$SUITE/lib/engines.sh"
 
-WINDOW=(--window 8s --tick 1s)
+# It must hold the whole workload.
+WINDOW=(--window $((8 * SLOWDOWN))s --tick 1s)
 
 no_bpf_is_left() {
 	local listed

@@ -54,7 +54,7 @@ await() {
 	until next_meets "$@"; do
 		((SECONDS < end)) || fail "no report of $1 met '${*:2}'; with items:" \
 			"$(grep -m 40 '"key"' "$tmp/$1.out")"
-		sleep 0.05
+		pause
 	done
 }
 

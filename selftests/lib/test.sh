@@ -22,7 +22,8 @@
 
 SUITE=$(cd "${BASH_SOURCE[0]%/*}/.." && pwd)
 PATH=$SUITE/bin:$SUITE/lib/tools:$SUITE/unit:$SUITE/native:$SUITE/guest:$PATH:/usr/sbin:/sbin
-DEADLINE_S=90
+SLOWDOWN=${SLOWDOWN:-1} # run_tests raises it for the debug kernel
+DEADLINE_S=$((90 * SLOWDOWN))
 KSFT_SKIP=4
 
 declare -A pid_of=() lines_seen=()
@@ -83,13 +84,18 @@ assert_json() {
 		<<<"$1" >/dev/null || fail "'$2' does not hold in: $1"
 }
 
+# Between two looks. Where a look is slow, it would starve what it waits for.
+pause() {
+	sleep $((50 * (2 * SLOWDOWN - 1)))e-3
+}
+
 # wait_until COMMAND...: repeats it until it succeeds.
 wait_until() {
 	local end=$((SECONDS + DEADLINE_S))
 
 	until "$@"; do
 		((SECONDS < end)) || fail "timed out waiting for: $*"
-		sleep 0.05
+		pause
 	done
 }
 

@@ -7,9 +7,10 @@ PROGRAMS=(bash dash jq ip tc ss ethtool bpftool strace tmux kmod mawk grep sed
 	prlimit flock mount umount rtcwake ps base64 basename cat chmod chown comm
 	cp cut date dd dirname env head id ln ls mkdir mkfifo mktemp mv nice
 	nproc od readlink realpath rm seq sleep sort stat stdbuf stty tail tee
-	timeout touch tr true uname uniq wc)
+	timeout touch tr true uname uniq wc iconv)
 FILES=(/usr/libexec/coreutils/libstdbuf.so /usr/lib/locale/C.utf8
-	/lib/terminfo /etc/services /etc/protocols /etc/iproute2)
+	/lib/terminfo /etc/services /etc/protocols /etc/iproute2
+	/usr/share/zoneinfo/Europe/Berlin)
 
 # Copies to the current directory the libraries that the arguments need and that
 # $base does not have.
@@ -50,6 +51,7 @@ build_base() {
 		nobody:x:65534:65534::/:/bin/false >etc/passwd
 	printf '%s\n' root:x:0: nogroup:x:65534: >etc/group
 	echo '127.0.0.1 localhost' >etc/hosts
+	echo "hosts: files" >etc/nsswitch.conf
 	pack >../base.cpio
 }
 
