@@ -7,7 +7,7 @@ PROGRAMS=(bash dash jq ip tc ss ethtool bpftool strace tmux kmod mawk grep sed
 	prlimit flock mount umount rtcwake ps base64 basename cat chmod chown comm
 	cp cut date dd dirname env head id ln ls mkdir mkfifo mktemp mv nice
 	nproc od readlink realpath rm seq sleep sort stat stdbuf stty tail tee
-	timeout touch tr true uname uniq wc iconv)
+	timeout touch tr true uname uniq wc iconv split)
 FILES=(/usr/libexec/coreutils/libstdbuf.so /usr/lib/locale/C.utf8
 	/lib/terminfo /etc/services /etc/protocols /etc/iproute2
 	/usr/share/zoneinfo/Europe/Berlin)
