@@ -83,7 +83,7 @@ static void format_address(u8 family, const u64 *address, const u8 *prefix,
 
 	inet_ntop(family == 4 ? AF_INET : AF_INET6, address, text, FIELD_SIZE);
 	if (bits < address_bits(family))
-		snprintf(text + strlen(text), sizeof("/128"), "/%u", bits);
+		snprintf(text + strlen(text), sizeof("/128"), "/%u", (u8)bits);
 }
 
 static void format_field(const struct dsw_source *source, u8 field,
