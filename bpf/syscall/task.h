@@ -33,6 +33,7 @@ struct directory {
 /*
  * The loader as the kernel knows it, which no user interface tells from inside
  * a pid namespace or on a stacked filesystem. Written before any hook runs.
+ * Unless it is marked as used, newer clang splits it up and emits invalid BTF.
  */
 static struct {
 	u64 seen_ns;
@@ -40,7 +41,7 @@ static struct {
 	struct directory directory; /* of its executable */
 	u32 pid_level;
 	int tgid;
-} loader;
+} loader __attribute__((used));
 
 /*
  * Always asks for creation, so that NULL means a failure. Linux 6.1 also fails
