@@ -165,8 +165,9 @@ check_pid_filter() {
 check_pid_namespaces() {
 	cat >"$tmp/inside" <<-END
 		make_calls name=near pid=$tmp/near efault=10
-		echo 499 >/proc/sys/kernel/ns_last_pid
-		unshare --pid --fork make_calls name=nested pid=$tmp/nested efault=20
+		unshare --pid --fork sh -c 'read -r pid rest </proc/self/stat
+			echo \$pid >$tmp/outer
+			exec make_calls name=nested pid=$tmp/nested efault=20'
 	END
 	run unshare --pid --fork --mount-proc dswtop --json --root "$root" \
 		--window all --tick 50ms --key pid --errno EFAULT -- sh "$tmp/inside"
@@ -174,8 +175,8 @@ check_pid_namespaces() {
 	line=${out##*$'\n'}
 	excuse_late_tick
 	assert_eq "$(<"$tmp/nested")" 1
-	check_answer "$(<"$tmp/near")=10" 501=20 <<<"$line"
-	expect_name 501 nested
+	check_answer "$(<"$tmp/near")=10" "$(<"$tmp/outer")=20" <<<"$line"
+	expect_name "$(<"$tmp/outer")" nested
 
 	# Pid 2 inside the namespace; both others have that number somewhere too.
 	mkfifo "$tmp/gate"
@@ -216,11 +217,13 @@ expect_gone() {
 }
 
 check_burst_expires() {
+	local window_s=$((2 * SLOWDOWN))
+
 	hold burst cpu=1 efault=2000
-	watch viewer --window 2s --errno EFAULT --pid "${pid_of[burst]}"
+	watch viewer --window ${window_s}s --errno EFAULT --pid "${pid_of[burst]}"
 	release burst
 	await viewer chdir=2000
-	expect_gone 2 viewer
+	expect_gone $window_s viewer
 	stop viewer
 }
 
