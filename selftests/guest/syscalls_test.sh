@@ -136,13 +136,13 @@ test_hotplug() {
 	defer set_online 3 1
 	set_online 3 0
 	for root in kernel user; do
-		watch "$root" --window $((3 * SLOWDOWN))s --key comm --errno EFAULT
+		watch "$root" --window 3s --key comm --errno EFAULT
 	done
 	taskset -c 2 make_calls name=leaving efault=1000
 	set_online 2 0
 	await kernel leaving=1000
 	await user leaving=1000
-	expect_gone $((3 * SLOWDOWN)) kernel user
+	expect_gone 3 kernel user
 	set_online 3 1
 	taskset -c 3 make_calls name=arriving efault=500
 	await kernel arriving=500

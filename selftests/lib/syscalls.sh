@@ -216,14 +216,13 @@ expect_gone() {
 	done
 }
 
+# These calls neither fault nor allocate, so even under KASAN they fit the window.
 check_burst_expires() {
-	local window_s=$((2 * SLOWDOWN))
-
-	hold burst cpu=1 efault=2000
-	watch viewer --window ${window_s}s --errno EFAULT --pid "${pid_of[burst]}"
+	hold burst cpu=1 ebadf=2000
+	watch viewer --window 2s --errno EBADF --pid "${pid_of[burst]}"
 	release burst
-	await viewer chdir=2000
-	expect_gone $window_s viewer
+	await viewer fchdir=2000
+	expect_gone 2 viewer
 	stop viewer
 }
 
