@@ -280,7 +280,7 @@ static long memory_of(pid_t pid)
 
 /* The timeout is for the debug kernel, where a packet is slow. */
 TEST_F_TIMEOUT(live, a_late_sender_stands_out_of_a_million_in_fixed_memory,
-	       1800)
+	       2100)
 {
 	long before;
 
