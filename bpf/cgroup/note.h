@@ -106,7 +106,8 @@ static __noinline u64 note_cgroup(struct cgroup *cgroup, u64 id)
 	context.ancestors = (void *)context.ancestors +
 			    bpf_core_field_offset(cgroup->ancestors);
 	context.draft = draft;
-	bpf_loop(BPF_CORE_READ(cgroup, level), note_component, &context, 0);
+	bpf_loop(BPF_CORE_READ_BITFIELD_PROBED(cgroup, level), note_component,
+		 &context, 0);
 	draft->note.path[DSW_NOTE_PATH_SIZE - 1] = '\0';
 	bpf_loop(DSW_NOTE_PATH_SIZE, note_character, &context, 0);
 

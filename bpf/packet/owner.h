@@ -58,13 +58,13 @@ static __noinline struct cgroup *dsw_cgroup_of(const struct sock *sk)
 
 	if (!sk || !bpf_core_field_exists(sk->sk_cgrp_data))
 		return NULL;
-	state = dsw_member(sk, __sk_common.skc_state);
+	state = dsw_number(sk, __sk_common.skc_state);
 	if (state == BPF_TCP_TIME_WAIT)
 		return NULL;
 	if (state == BPF_TCP_NEW_SYN_RECV)
 		sk = dsw_member(sk, __sk_common.skc_listener);
 	cgroup = dsw_member(sk, sk_cgrp_data.cgroup);
-	if (dsw_flag(false, sk, sk_kern_sock) && !dsw_member(cgroup, level))
+	if (dsw_number(sk, sk_kern_sock) && !dsw_number(cgroup, level))
 		return NULL;
 	return cgroup;
 }
@@ -178,7 +178,7 @@ dsw_owner_of(struct __sk_buff *ctx, const struct dsw_walk *walk, bool at_socket)
 
 	if (at_socket)
 		return dsw_cgroup_of(dsw_member(skb, sk));
-	return dsw_flag(false, skb, tc_at_ingress) ?
+	return dsw_number(skb, tc_at_ingress) ?
 		       dsw_arriving_owner(ctx, walk) :
 		       dsw_leaving_owner(ctx, &walk->packet);
 }

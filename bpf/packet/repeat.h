@@ -108,13 +108,13 @@ static __always_inline bool dsw_back_from_ipsec(const struct __sk_buff *ctx,
 	if (!bpf_core_enum_value_exists(enum skb_ext_id, SKB_EXT_SEC_PATH))
 		return false;
 	id = bpf_core_enum_value(enum skb_ext_id, SKB_EXT_SEC_PATH);
-	if (!(dsw_member_for(tcx, skb, active_extensions) & 1 << id))
+	if (!(dsw_number_for(tcx, skb, active_extensions) & 1 << id))
 		return false;
 	extensions = dsw_member(skb, extensions);
 	path = (void *)extensions +
 	       8 * dsw_peek_as(false, u8, extensions->offset, id);
-	if (dsw_member(path, olen) ||
-	    dsw_member(path, ovec[0].flags) & XFRM_GRO)
+	if (dsw_number(path, olen) ||
+	    dsw_number(path, ovec[0].flags) & XFRM_GRO)
 		return false;
 	kind = dsw_device_kind(dsw_member(skb, dev), tcx);
 	return kind != DSW_KIND('x', 'f', 'r', 'm') &&
@@ -131,7 +131,8 @@ static __always_inline bool dsw_back_from_ifb(const struct __sk_buff *ctx)
 {
 	const struct sk_buff *skb = (void *)ctx;
 
-	return ctx->ingress_ifindex && dsw_flag(true, skb, tc_skip_classify);
+	return ctx->ingress_ifindex &&
+	       dsw_number_for(true, skb, tc_skip_classify);
 }
 
 /* Netfilter's egress hook comes before tcx, and may feed an ifb too. */
@@ -151,8 +152,8 @@ static __always_inline bool dsw_was_diverted(const struct __sk_buff *ctx)
 
 	return ctx->ingress_ifindex &&
 	       bpf_core_field_exists(skb->from_ingress) &&
-	       dsw_flag(true, skb, redirected) &&
-	       !dsw_flag(true, skb, from_ingress);
+	       dsw_number_for(true, skb, redirected) &&
+	       !dsw_number_for(true, skb, from_ingress);
 }
 
 /*

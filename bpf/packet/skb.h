@@ -123,31 +123,40 @@ static __noinline void *dsw_peek(const void *base, unsigned long offset)
 		     dsw_peek(base, offset) }                   \
 		 .part)
 
-/* A @member of a kernel structure, of at most a word. */
-#define dsw_member_for(tcx, base, member)              \
-	dsw_peek_as(tcx, typeof((base)->member), base, \
-		    bpf_core_field_offset((base)->member))
+/* A @member of a kernel structure that is a pointer, or as wide as one. */
+#define dsw_member_for(tcx, base, member)                             \
+	({                                                            \
+		static_assert(sizeof((base)->member) == sizeof(long), \
+			      "use dsw_number()");                    \
+		dsw_peek_as(tcx, typeof((base)->member), base,        \
+			    bpf_core_field_offset((base)->member));   \
+	})
 #define dsw_member(base, member) dsw_member_for(false, base, member)
 
-/* The shift that brings a bit field to the top of the word that starts with it. */
-#define dsw_flag_shift(field)                                         \
-	(__builtin_preserve_field_info(field, BPF_FIELD_LSHIFT_U64) - \
-	 (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ?                    \
-		  64 - 8 * __builtin_preserve_field_info(             \
-				   field, BPF_FIELD_BYTE_SIZE) :      \
+#define dsw_field(field, what) \
+	__builtin_preserve_field_info(field, BPF_FIELD_##what)
+
+/* The shift that brings a field to the top of the word that starts with it. */
+#define dsw_top_shift(field)                             \
+	(dsw_field(field, LSHIFT_U64) -                  \
+	 (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ?       \
+		  64 - 8 * dsw_field(field, BYTE_SIZE) : \
 		  0))
 
-/* A @member of one bit. */
-#define dsw_flag(tcx, base, member)                                        \
-	((s64)(dsw_peek_as(tcx, u64, base,                                 \
-			   __builtin_preserve_field_info(                  \
-				   (base)->member, BPF_FIELD_BYTE_OFFSET)) \
-	       << dsw_flag_shift((base)->member)) < 0)
+/*
+ * An unsigned @member or a bit field, at the width that it has in the running
+ * kernel. Those change: sec_path's olen has been an int and a byte.
+ */
+#define dsw_number_for(tcx, base, member)                                    \
+	(dsw_peek_as(tcx, u64, base, dsw_field((base)->member, BYTE_OFFSET)) \
+		 << dsw_top_shift((base)->member) >>                         \
+	 dsw_field((base)->member, RSHIFT_U64))
+#define dsw_number(base, member) dsw_number_for(false, base, member)
 
 static __always_inline bool dsw_skb_is_ethernet(const struct sk_buff *skb)
 {
 	const struct net_device *dev = dsw_member(skb, dev);
-	unsigned short type = dsw_member(dev, type);
+	unsigned short type = dsw_number(dev, type);
 
 	return type == ARPHRD_ETHER || type == ARPHRD_LOOPBACK;
 }
@@ -159,7 +168,7 @@ static __always_inline u32 dsw_skb_headroom(const struct sk_buff *skb)
 
 static __always_inline u32 dsw_skb_network_offset(const struct sk_buff *skb)
 {
-	s32 offset = dsw_member(skb, network_header) - dsw_skb_headroom(skb);
+	s32 offset = dsw_number(skb, network_header) - dsw_skb_headroom(skb);
 
 	return offset > 0 ? offset : 0;
 }
@@ -167,18 +176,18 @@ static __always_inline u32 dsw_skb_network_offset(const struct sk_buff *skb)
 /* Where the IP header inside a tunnel's GSO buffer starts; else 0. */
 static __always_inline u32 dsw_skb_inner_offset(const struct sk_buff *skb)
 {
-	if (!dsw_flag(false, skb, encapsulation))
+	if (!dsw_number(skb, encapsulation))
 		return 0;
-	return dsw_member(skb, inner_network_header) - dsw_skb_headroom(skb);
+	return dsw_number(skb, inner_network_header) - dsw_skb_headroom(skb);
 }
 
 /* Whether a UDP buffer leaves as IP fragments, rather than as datagrams. */
 static __always_inline bool dsw_skb_will_fragment(const struct sk_buff *skb)
 {
 	const struct skb_shared_info *shared =
-		(void *)dsw_member(skb, head) + dsw_member(skb, end);
+		(void *)dsw_member(skb, head) + dsw_number(skb, end);
 
-	return dsw_member(shared, gso_type) & SKB_GSO_UDP;
+	return dsw_number(shared, gso_type) & SKB_GSO_UDP;
 }
 
 #endif /* DSW_PACKET_SKB_H */

@@ -92,7 +92,7 @@ static __always_inline struct directory directory_of(struct dentry *file)
 static __always_inline void note_loader(struct task_struct *task)
 {
 	const struct pid *pid = BPF_CORE_READ(task, thread_pid);
-	u32 level = BPF_CORE_READ(pid, level);
+	u32 level = BPF_CORE_READ_BITFIELD_PROBED(pid, level);
 	const struct upid *own = pid_at(pid, level);
 
 	loader.seen_ns = bpf_ktime_get_ns();
