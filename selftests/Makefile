@@ -155,10 +155,14 @@ test:
 		'selftests/tally "$(STAGE) T=native" "$(STAGE) T=native SANITIZE=1"' \
 		'$(STAGE) T=guest K=6.1' + '$(STAGE) T=guest K=6.12'
 
+# all_on KERNEL. An emulated guest uses one core.
+all_on = selftests/vm/kernel $1 > /dev/null && $(MAKE) -s $(PARALLEL) selftests && \
+	selftests/tally '$(STAGE) T=guest K=$1' + \
+		'selftests/tally "$(STAGE) T=native K=$1" "$(STAGE) T=unit K=$1"'
+
 test-debug:
 	@packaging/install-packages build test guest manual debug
-	@selftests/vm/kernel debug > /dev/null
-	@selftests/tally $(foreach c,guest native unit,'$(STAGE) T=$c K=debug')
+	+@$(call all_on,debug)
 
 test-arm64:
 	@packaging/install-packages test
@@ -167,8 +171,7 @@ test-arm64:
 
 test-newest:
 	@packaging/install-packages build test guest manual
-	@selftests/vm/kernel newest > /dev/null
-	@selftests/tally $(foreach c,guest native unit,'$(STAGE) T=$c K=newest')
+	+@$(call all_on,newest)
 
 selftests-run_tests: selftests-install
 	$(INSTALL_PATH)/run_kselftest.sh
