@@ -272,6 +272,13 @@ check_blocked_call() {
 		length > 0 and all(.tick >= 15 and .quantiles[0].high >= 1.6e9)'
 }
 
+# Now and then a command ends while a tick is overdue, and so covers all of it.
+covers_part_of_a_tick() {
+	count -- make_calls sleep=50
+	assert_json "$line" '.covered >= 0.05, .covered <= (.tick + 1) * .tick_length + 1e-9'
+	jq -e '.covered < (.tick + 1) * .tick_length - 1e-6' <<<"$line" >/dev/null
+}
+
 check_daemon() {
 	local daemon
 
@@ -286,8 +293,7 @@ check_daemon() {
 	count -- sh -c 'make_calls threads=20 killed=3 fork exits=5 execveat
 		sleep 600 & kill -9 $!; wait'
 	assert_lacks "$line" '"notice"'
-	# The end may fall in the time by which the last tick closes late.
-	assert_json "$line" '.covered > 0, .covered <= (.tick + 1) * .tick_length + 1e-9'
+	wait_until covers_part_of_a_tick
 }
 
 check_exit_of_pid() {
