@@ -375,14 +375,13 @@ int test_stacks_send_home(const struct test_stacks *stacks,
 	return 0;
 }
 
-int test_stacks_check(const struct test_stacks *stacks, bool kernel,
-		      unsigned int counting, const char *options)
+/* A monitor that @stays is one of dswctl start. */
+static int check(const struct test_stacks *stacks, bool kernel, bool stays,
+		 unsigned int counting, const char *options)
 {
 	struct test_process viewer = {};
 	struct test_tally tally = {};
 	int violations = 1, err;
-	/* dswctl start hooks at most 32 interfaces, and there may be more. */
-	bool stays = kernel && strcmp(options, "--hook tc") != 0;
 
 	if (stays)
 		err = test_shell("dswctl start stacks packets -k dport " TEST_MONITOR_OPTIONS " %s", options) ?:
@@ -402,15 +401,22 @@ int test_stacks_check(const struct test_stacks *stacks, bool kernel,
 	return violations;
 }
 
+int test_stacks_check(const struct test_stacks *stacks, bool kernel,
+		      unsigned int counting, const char *options)
+{
+	return check(stacks, kernel, kernel, counting, options);
+}
+
 int test_stacks_check_hooks(const struct test_stacks *stacks, bool kernel)
 {
 	static const struct {
 		const char *options;
 		bool named;
 		unsigned int counting;
+		bool crowded; /* more hooks than the 32 of dswctl start */
 	} ways[] = {
 		{ "", false, TEST_WIRES | TEST_TUNNELS },
-		{ "--hook tc", false, TEST_WIRES | TEST_TUNNELS },
+		{ "--hook tc", false, TEST_WIRES | TEST_TUNNELS, true },
 		{ "--hook tc", true, TEST_WIRES },
 		{ "--hook socket", true, TEST_WIRES },
 		{ "--hook xdp", true, TEST_WIRES_IN },
@@ -425,8 +431,8 @@ int test_stacks_check_hooks(const struct test_stacks *stacks, bool kernel)
 		snprintf(options, sizeof(options), "%s%s%s", ways[i].options,
 			 ways[i].named ? " -i " : "",
 			 ways[i].named ? stacks->wires : "");
-		violations += test_stacks_check(stacks, kernel,
-						ways[i].counting, options);
+		violations += check(stacks, kernel, kernel && !ways[i].crowded,
+				    ways[i].counting, options);
 	}
 	return violations;
 }
