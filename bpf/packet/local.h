@@ -6,6 +6,8 @@
 #ifndef DSW_PACKET_LOCAL_H
 #define DSW_PACKET_LOCAL_H
 
+#include <dsw/hash.h>
+
 #include "packet/frame.h"
 
 /* The higher comes first. */
@@ -42,8 +44,7 @@ struct dsw_local_hints {
 
 static __always_inline u64 dsw_hint_index(const u64 *address)
 {
-	return (address[0] ^ address[1]) * 0x9e3779b97f4a7c15ULL >>
-	       (64 - DSW_HINT_BITS);
+	return (address[0] ^ address[1]) * DSW_GOLDEN >> (64 - DSW_HINT_BITS);
 }
 
 #ifdef __bpf__
