@@ -59,7 +59,7 @@ test_columns() {
 	done
 }
 
-# Sites purge keys only if they have no tardiness and no weights, as live ones.
+# Sites purge a log's keys only if they have no weights and, as live ones, no tardiness.
 test_purged_keys() {
 	"$SHARED/tools/make-stream" flood --sites 1 --rate 1500 >"$tmp/log.csv"
 	judge "$tmp/log.csv" "$tmp/log.csv" '--tardiness 0 --weight events' \

@@ -116,16 +116,20 @@ static __always_inline u64 dsw_key_slot(struct dsw_site *site,
 	return site->at.pane * dsw_plan_of(site)->keys_per_pane + pane->nr_keys;
 }
 
-static __always_inline u64 dsw_kept_entry(u64 kept)
+/*
+ * Under a plan that purges, a pane keeps a key in one word: its count, its
+ * entry, and the coarse rung of its set's error.
+ */
+static __always_inline u64 dsw_kept_entry(struct dsw_site *site, u64 kept)
 {
-	return kept % (1 << DSW_KEPT_ENTRY_BITS);
+	return kept >> DSW_RUNG_BITS & dsw_plan_of(site)->entries.mask;
 }
 
 /* The most that the key may have had in the pane. */
-static __always_inline u64 dsw_kept_most(u64 kept)
+static __always_inline u64 dsw_kept_most(struct dsw_site *site, u64 kept)
 {
-	return (kept >> DSW_KEPT_COUNT_SHIFT) +
-	       dsw_coarse_high(kept >> DSW_KEPT_ENTRY_BITS & DSW_RUNG_MASK);
+	return (kept >> dsw_plan_of(site)->count_shift) +
+	       dsw_coarse_high(kept & DSW_RUNG_MASK);
 }
 
 /* Adds a pane's count and sums to @entry if @sign is 1, or removes them. */
@@ -139,8 +143,7 @@ static __always_inline void dsw_entry_add(struct dsw_site *site,
 		dsw_ranks_add(site->ranks, entry->count, -1);
 		site->nr_keys--;
 	}
-	entry->count += sign * (figures[0] >>
-				(plan->purges ? DSW_KEPT_COUNT_SHIFT : 0));
+	entry->count += sign * (figures[0] >> plan->count_shift);
 	entry->panes += sign;
 	dsw_for_each_sum(i, plan)
 		dsw_sums_of(plan, entry)[i] += sign * figures[1 + i];
@@ -163,7 +166,7 @@ static __always_inline bool dsw_keys_retract_step(struct dsw_site *site,
 	figures = dsw_at(site, key_counts, slot);
 	entry = dsw_at(site, entries,
 		       dsw_plan_of(site)->purges ?
-			       dsw_kept_entry(figures[0]) :
+			       dsw_kept_entry(site, figures[0]) :
 			       *(u32 *)dsw_at(site, key_entries, slot));
 	dsw_entry_add(site, entry, figures, -1);
 	dsw_entry_put(site, entry);
@@ -200,10 +203,9 @@ dsw_keys_keep(struct dsw_site *site, struct dsw_pane *pane, struct dsw_way *way)
 		dsw_link_of(plan, way) |= site->at.entry;
 	figures = dsw_at(site, key_counts, slot);
 	if (plan->purges) {
-		figures[0] = way->count << DSW_KEPT_COUNT_SHIFT |
-			     dsw_coarse(site->at.set_error)
-				     << DSW_KEPT_ENTRY_BITS |
-			     site->at.entry;
+		figures[0] = way->count << plan->count_shift |
+			     (u64)site->at.entry << DSW_RUNG_BITS |
+			     dsw_coarse(site->at.set_error);
 	} else {
 		figures[0] = way->count;
 		*(u32 *)dsw_at(site, key_entries, slot) = site->at.entry;

@@ -16,7 +16,11 @@
 
 #include "site/keys.h"
 
-/* A key's mark is what it has beyond the errors of the panes seen so far. */
+/*
+ * A key's mark is what it has beyond the errors of the panes seen so far,
+ * rounded up to a rung of a ladder that is just coarse enough for 32 bits.
+ */
+#define DSW_MARK_BITS 27
 #define DSW_MARK_NEEDED U32_MAX
 
 /* Steps a tick, for each key that a pane can keep; a drop counts as three. */
@@ -69,8 +73,20 @@ static __always_inline void dsw_purge_gain(struct dsw_site *site, u64 credit)
 	struct dsw_purge *purge = &site->purge;
 
 	purge->credit += credit;
-	purge->covered = min_t(u64, purge->credit / dsw_credit_parts(site),
-			       DSW_MARK_NEEDED - 1);
+	purge->covered =
+		dsw_rung(purge->credit / dsw_credit_parts(site), DSW_MARK_BITS);
+}
+
+static __always_inline void dsw_mark_raise(const struct dsw_purge *purge,
+					   u32 *mark, u64 excess)
+{
+	u64 rung;
+
+	if (*mark == DSW_MARK_NEEDED || !excess)
+		return;
+	excess += dsw_rung_value(*mark, DSW_MARK_BITS);
+	rung = dsw_rung(excess - 1, DSW_MARK_BITS) + 1;
+	*mark = rung > purge->covered ? DSW_MARK_NEEDED : rung;
 }
 
 static __always_inline void dsw_purge_wipe(struct dsw_site *site)
@@ -133,7 +149,8 @@ static __always_inline void dsw_purge_drop(struct dsw_site *site,
 					   struct dsw_pane *pane, u64 *kept)
 {
 	u64 first = site->purge.pane * dsw_plan_of(site)->keys_per_pane;
-	struct dsw_entry *entry = dsw_at(site, entries, dsw_kept_entry(*kept));
+	struct dsw_entry *entry =
+		dsw_at(site, entries, dsw_kept_entry(site, *kept));
 
 	dsw_entry_add(site, entry, kept, -1);
 	*kept = *(u64 *)dsw_at(site, key_counts, first + --pane->nr_keys);
@@ -148,16 +165,15 @@ static __always_inline void dsw_purge_next_key(struct dsw_site *site)
 	struct dsw_pane *pane = dsw_at(site, panes, purge->pane);
 	u64 first = purge->pane * dsw_plan_of(site)->keys_per_pane;
 	u64 *kept = dsw_at(site, key_counts, first + purge->left - 1);
-	u32 *mark = dsw_at(site, marks, dsw_kept_entry(*kept));
+	u32 *mark = dsw_at(site, marks, dsw_kept_entry(site, *kept));
 
 	if (purge->stage == DSW_PURGE_SPARE) {
 		purge->nr_spared += !*mark;
 		*mark = DSW_MARK_NEEDED;
 	} else if (purge->stage == DSW_PURGE_WEIGH) {
-		u64 sum = *mark +
-			  dsw_sub_sat(dsw_kept_most(*kept), pane->sums.error);
-
-		*mark = sum > purge->covered ? DSW_MARK_NEEDED : sum;
+		dsw_mark_raise(purge, mark,
+			       dsw_sub_sat(dsw_kept_most(site, *kept),
+					   pane->sums.error));
 	} else if (*mark != DSW_MARK_NEEDED) {
 		/* No more credit is spent than the heaviest such key needs. */
 		if (*mark > purge->covered &&

@@ -42,14 +42,6 @@
  */
 #define DSW_LINK_TURN (1ULL << 25)
 
-/*
- * Under a plan that purges, a pane keeps a key in one word: its count, the
- * coarse rung of its set's error, and its entry.
- */
-#define DSW_KEPT_ENTRY_BITS 20
-#define DSW_KEPT_COUNT_SHIFT (DSW_KEPT_ENTRY_BITS + DSW_RUNG_BITS)
-#define DSW_KEPT_COUNT_MAX (~0ULL >> DSW_KEPT_COUNT_SHIFT)
-
 static_assert(DSW_BUCKETS % DSW_BUCKET_BLOCK == 0, "whole blocks");
 static_assert(DSW_SITE_REASONS >> DSW_REASON_BITS == 0, "all are counted");
 static_assert(DSW_TICKS_MAX >> DSW_PANE_BITS == 0, "panes can be counted");
@@ -165,7 +157,7 @@ struct dsw_purge {
 	u64 nr_spared;
 	u64 spent_age; /* of the last pane that was spared or has spent */
 	u64 credit; /* of the panes weighed, or else spent, so far */
-	u64 covered; /* the same in whole events */
+	u64 covered; /* the same, rounded down to a mark's rung */
 };
 
 /* Where a tick has got to, so that it can stop after any step. */

@@ -119,7 +119,7 @@ static __always_inline void dsw_fold_begin(struct dsw_site *site,
 	pane->reasons = buffer->reasons;
 	pane->sums.lost = buffer->lost;
 	if (site->window.total + buffer->total < buffer->total ||
-	    (plan->purges && buffer->total > DSW_KEPT_COUNT_MAX)) {
+	    buffer->total > U64_MAX >> plan->count_shift) {
 		pane->reasons |= DSW_REASON_OVERFLOW;
 	} else {
 		pane->sums.total = buffer->total;

@@ -77,6 +77,7 @@ struct dsw_plan {
 	u64 runs_per_pane;
 	u64 whole_stream;
 	u64 purges; /* the entries are fewer than the panes' keys */
+	u64 count_shift; /* in key_counts; 0 unless it purges */
 	u64 refresh_ticks; /* that events seen may stay untold; 0 is for ever */
 	u64 site_bytes;
 };

@@ -7,7 +7,7 @@ static void open_engine(struct trial *trial)
 {
 	struct dsw_engine_setup setup = {
 		.info.params = {
-			.tick_ns = 1,
+			.tick_ns = trial->tick_ns ?: 1,
 			.window_ticks = trial->whole_stream ? 0 : trial->window,
 			.eps_ppb = trial->eps_ppb,
 			.phi_ppb = 2 * trial->eps_ppb,
@@ -23,8 +23,8 @@ static void open_engine(struct trial *trial)
 		.seed = trial->seed,
 	};
 
-	if (trial->unweighted)
-		setup.info.source.weight_unit = DSW_UNIT_EVENTS;
+	if (trial->source)
+		setup.info.source = *trial->source;
 	if (dsw_engine_open_native(&setup, &trial->engine))
 		abort();
 	if (trial->tamper)

@@ -13,13 +13,13 @@ typedef void shape_fn(struct trial *trial, struct test_event *event);
 struct trial {
 	/* Zero means the default. */
 	shape_fn *shape;
-	u64 seed;
+	u64 seed, tick_ns;
 	u32 eps_ppb, window, sites, tardiness, ticks, rate, ring_bytes, flags;
 	enum dsw_protocol protocol;
 	u32 keep; /* DSW_KEEP_*, but only events, sum and quantiles */
 	u64 settle_from; /* the first tick that ends settled */
 	bool whole_stream;
-	bool unweighted; /* a weight is that many events at once */
+	const struct dsw_source *source; /* which decides whether sites purge */
 	void (*tamper)(struct dsw_budget *budget);
 
 	struct dsw_engine *engine;

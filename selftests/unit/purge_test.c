@@ -6,10 +6,20 @@
 
 #define K 10ULL /* 1 / eps */
 
-static void open_trial(struct trial *trial, u32 window, u64 seed)
+/* A weight is that many events at once. */
+static const struct dsw_source events = { .kind = DSW_SOURCE_LOG,
+					  .weight_unit = DSW_UNIT_EVENTS };
+static const struct dsw_source packet_bytes = { .kind = DSW_SOURCE_PACKETS,
+						.weight_unit = DSW_UNIT_BYTES };
+static const struct dsw_source call_bytes = { .kind = DSW_SOURCE_SYSCALLS,
+					      .weight_unit = DSW_UNIT_BYTES };
+
+static void open_trial(struct trial *trial, const struct dsw_source *source,
+		       u32 window, u64 seed)
 {
 	*trial = (struct trial){ .protocol = DSW_PROTOCOL_FINE,
-				 .unweighted = true,
+				 .source = source,
+				 .tick_ns = NSEC_PER_SEC,
 				 .eps_ppb = DSW_PPB / K,
 				 .window = window,
 				 .sites = 1,
@@ -40,14 +50,15 @@ static void new_keys(struct trial *trial, u64 keys, u64 weight, u64 ratio)
 }
 
 /* Keys that come back, in ticks whose rate and number of keys wander. */
-static void wander(struct trial *trial, u64 ticks)
+static void wander(struct trial *trial, u64 ticks, u64 unit)
 {
 	u64 universe = (2 + draw(trial, 8)) * K * trial->window;
-	u64 weight = 1, keys = 4 * K;
+	u64 weight = unit, keys = 4 * K;
 
 	while (ticks--) {
 		if (!draw(trial, 25))
-			weight = 1 + draw_skewed(trial, 16);
+			weight = unit *
+				 (1 + draw_skewed(trial, unit > 1 ? 3 : 16));
 		if (!draw(trial, 25))
 			keys = draw(trial, 8) ? 2 * K + draw(trial, 3 * K) :
 						draw(trial, 100 * K);
@@ -67,11 +78,13 @@ TEST(the_guarantees_hold_for_keys_that_come_back)
 	u64 seeds = asked ? strtoull(asked, NULL, 10) : 4, purged = 0;
 
 	for (u64 seed = 0; seed < seeds; seed++) {
+		bool heavy = seed % 3 == 2; /* so that marks are rounded */
 		struct trial trial;
 
-		open_trial(&trial, 20 + 30 * (seed % 4), seed);
+		open_trial(&trial, heavy ? &packet_bytes : &events,
+			   20 + 30 * (seed % 4), seed);
 		trial.settle_from = trial.window;
-		wander(&trial, 2 * trial.window + 40);
+		wander(&trial, 2 * trial.window + 40, heavy ? 1 << 27 : 1);
 		purged += !!site_of(&trial)->purge.next_tick;
 		for (u32 i = 0; i < trial.window; i++)
 			trial_end_tick(&trial);
@@ -84,22 +97,34 @@ TEST(the_guarantees_hold_for_keys_that_come_back)
 }
 
 /* Each pane in turn is much of what is left, so it needs most of its keys. */
-TEST(the_table_holds_a_stream_that_fades_through_every_scale)
+static void fade(struct __test_metadata *_metadata,
+		 const struct dsw_source *source, u64 total)
 {
 	for (u64 keys = 2 * K; keys <= 4 * K; keys += K) {
-		u64 weight = (1ULL << 34) / 3 / (keys + 3 * K);
+		u64 weight = total / 3 / (keys + 3 * K);
 		struct trial trial;
 		u32 most = 0;
 
-		open_trial(&trial, 40, keys);
+		open_trial(&trial, source, 40, keys);
 		for (; trial.tick < 80; weight -= weight / 3) {
 			new_keys(&trial, keys, weight, 4);
 			most = max_t(u32, most, site_of(&trial)->live_entries);
 		}
 		EXPECT_EQ(0, trial.violations | trial.reasons);
+		EXPECT_NE(0, site_of(&trial)->purge.next_tick);
 		EXPECT_GT(most, trial.engine->plan->nr_entries / 2);
 		trial_close(&trial);
 	}
+}
+
+TEST(the_table_holds_a_stream_that_fades_through_every_scale)
+{
+	fade(_metadata, &events, 1ULL << 34);
+}
+
+TEST(the_table_holds_a_terabit_a_second_that_fades)
+{
+	fade(_metadata, &packet_bytes, 40 * NSEC_PER_SEC * 125);
 }
 
 TEST(a_last_report_is_exact_once_the_crowd_has_expired)
@@ -108,7 +133,7 @@ TEST(a_last_report_is_exact_once_the_crowd_has_expired)
 	for (u32 ticks = 12; ticks < 30; ticks++) {
 		struct trial trial;
 
-		open_trial(&trial, 24, 1);
+		open_trial(&trial, &events, 24, 1);
 		while (trial.tick < ticks)
 			new_keys(&trial, 4 * K, 100, 1);
 		trial.settle_from = trial.tick;
@@ -127,7 +152,7 @@ TEST(a_table_that_is_too_small_keeps_the_bounds_and_is_flagged)
 {
 	struct trial trial;
 
-	open_trial(&trial, 40, 1);
+	open_trial(&trial, &events, 40, 1);
 	trial.engine->plan->nr_entries = 20 * K;
 	while (trial.tick < 50)
 		new_keys(&trial, K, 100, 1);
@@ -139,25 +164,37 @@ TEST(a_table_that_is_too_small_keeps_the_bounds_and_is_flagged)
 	trial_close(&trial);
 }
 
+/* A word has 9 bits for a rung, and here 11 for one of about 1,100 entries. */
 TEST(a_tick_too_heavy_for_its_words_is_flagged)
 {
 	struct trial trial;
 
-	open_trial(&trial, 40, 1);
-	feed(&trial, 1, (1ULL << 35) - 1);
+	open_trial(&trial, &packet_bytes, 40, 1);
+	feed(&trial, 1, (1ULL << 44) - 1);
 	trial_end_tick(&trial);
 	EXPECT_EQ(0, trial.violations | trial.reasons);
-	feed(&trial, 1, 1ULL << 35);
+	feed(&trial, 1, 1ULL << 44);
 	trial_end_tick(&trial);
 	EXPECT_EQ(DSW_REASON_OVERFLOW, trial.last.reasons);
 	trial_close(&trial);
 }
 
+TEST(weights_without_a_limit_keep_whole_words)
+{
+	struct trial trial;
+
+	open_trial(&trial, &call_bytes, 40, 1);
+	feed(&trial, 1, 1ULL << 56);
+	trial_end_tick(&trial);
+	EXPECT_EQ(0, trial.violations | trial.reasons);
+	trial_close(&trial);
+}
+
 /* With a ring of the default size, which the benchmark charges to each CPU too. */
-static u64 kib_for_a_cpu(u8 key_words, u32 ticks)
+static u64 kib_for_a_cpu(u8 key_words, u32 ticks, enum dsw_unit weight)
 {
 	const struct dsw_info info = {
-		.params = { .tick_ns = 10 * NSEC_PER_SEC / ticks,
+		.params = { .tick_ns = NSEC_PER_SEC / 4,
 			    .window_ticks = ticks,
 			    .eps_ppb = DSW_PPB / 100,
 			    .phi_ppb = DSW_PPB / 50,
@@ -167,7 +204,7 @@ static u64 kib_for_a_cpu(u8 key_words, u32 ticks)
 			    .key_words = key_words },
 		.source = { .kind = DSW_SOURCE_PACKETS,
 			    .value_unit = DSW_UNIT_BYTES,
-			    .weight_unit = DSW_UNIT_EVENTS },
+			    .weight_unit = weight },
 	};
 	struct dsw_plan plan;
 
@@ -178,9 +215,14 @@ static u64 kib_for_a_cpu(u8 key_words, u32 ticks)
 
 TEST(a_cpu_takes_no_more_memory_than_it_may)
 {
-	EXPECT_GE(1024, kib_for_a_cpu(1, 40));
-	EXPECT_GE(1536, kib_for_a_cpu(5, 40));
-	EXPECT_GE(6144, kib_for_a_cpu(5, 400));
+	static const enum dsw_unit weights[] = { DSW_UNIT_EVENTS,
+						 DSW_UNIT_BYTES };
+
+	for (size_t i = 0; i < ARRAY_SIZE(weights); i++) {
+		EXPECT_GE(1024, kib_for_a_cpu(1, 40, weights[i]));
+		EXPECT_GE(1536, kib_for_a_cpu(5, 40, weights[i]));
+		EXPECT_GE(6144, kib_for_a_cpu(5, 400, weights[i]));
+	}
 }
 
 TEST_HARNESS_MAIN

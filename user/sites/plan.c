@@ -7,7 +7,8 @@
 
 #define CACHE_LINE 128 /* the largest among the targets */
 #define SETS_MIN 64
-#define REPLAY_EVENTS (1ULL << 34)
+#define REPLAY_WEIGHT (1ULL << 34)
+#define TERABIT_BYTES_PER_NS 125
 
 /*
  * Ten ways for each key that a pane can keep. Nine such keys then share a set,
@@ -98,13 +99,13 @@ static u64 lingering_keys(const struct dsw_plan *plan)
 }
 
 /*
- * The keys that a purge can leave in a window of up to @events, and one more
+ * The keys that a purge can leave in a window of up to @weight, and one more
  * pane's. Documentation/protocol.rst derives it; 0.7 is a little over ln 2.
  */
-static u64 keys_after_purge(const struct dsw_plan *plan, u64 events)
+static u64 keys_after_purge(const struct dsw_plan *plan, u64 weight)
 {
 	u64 heavy = plan->budget.heavy_keys, panes = plan->nr_panes - 2;
-	u64 log_tenths = 7 * dsw_bit_length(events / (3 * heavy));
+	u64 log_tenths = 7 * dsw_bit_length(weight / (3 * heavy));
 	u64 share = 8 * heavy / 3 + 1;
 
 	return 3 * plan->keys_per_pane + heavy * panes + 2 * share +
@@ -112,27 +113,44 @@ static u64 keys_after_purge(const struct dsw_plan *plan, u64 events)
 }
 
 /*
- * A purge needs panes that are final, no sums that it would blur, and a limit on
- * their weight. No CPU counts an event in a nanosecond. A replay may be denser,
- * so there is room for REPLAY_EVENTS in the shortest window.
+ * The most weight that a site gains in a nanosecond, or 0 if there is no telling:
+ * one call can claim gigabytes, or end an hour's wait.
  */
-static void size_table(struct dsw_plan *plan, const struct dsw_params *params)
+static u64 fastest_rate(const struct dsw_plan *plan,
+			const struct dsw_source *source)
 {
-	u64 events =
-		max_t(u64, params->tick_ns * plan->nr_panes, REPLAY_EVENTS);
-	u64 keys;
+	if (!plan->weighted)
+		return 1;
+	if (source->kind == DSW_SOURCE_PACKETS &&
+	    source->weight_unit == DSW_UNIT_BYTES)
+		return TERABIT_BYTES_PER_NS * plan->budget.levels;
+	return 0;
+}
+
+/*
+ * A purge needs panes that are final, no sums that it would blur, and a limit on
+ * their weight, as a count shares its word. A replay may be denser than any CPU,
+ * so there is room for REPLAY_WEIGHT in the shortest tick.
+ */
+static void size_table(struct dsw_plan *plan, const struct dsw_info *info)
+{
+	u64 rate = fastest_rate(plan, &info->source), tick, keys, shift;
 
 	plan->nr_entries =
 		1 + plan->nr_panes * plan->keys_per_pane + lingering_keys(plan);
-	if (!plan->budget.fine || plan->budget.nr_sums || plan->weighted ||
+	if (!plan->budget.fine || plan->budget.nr_sums || !rate ||
 	    plan->nr_buffers > 2 || plan->nr_panes <= 2 ||
-	    params->tick_ns > DSW_KEPT_COUNT_MAX ||
-	    events / (3ULL * plan->budget.heavy_keys) >= U32_MAX)
+	    info->params.tick_ns > U64_MAX / rate / plan->nr_panes)
 		return;
-	keys = keys_after_purge(plan, events);
-	if (keys + 1 >= plan->nr_entries || (keys + 1) >> DSW_KEPT_ENTRY_BITS)
+	tick = rate * info->params.tick_ns;
+	keys = keys_after_purge(plan, max_t(u64, tick * plan->nr_panes,
+					    REPLAY_WEIGHT));
+	shift = DSW_RUNG_BITS + dsw_bit_length(keys);
+	if (keys + 1 >= plan->nr_entries ||
+	    max_t(u64, tick, REPLAY_WEIGHT) > U64_MAX >> shift)
 		return;
 	plan->nr_entries = 1 + keys;
+	plan->count_shift = shift;
 	plan->purges = 1;
 }
 
@@ -162,7 +180,7 @@ static void lay_out_site(struct dsw_plan *plan)
 	plan->told = place(&layout, 1 + plan->budget.max_keys, 8 * (1 + sums));
 	plan->panes = place(&layout, plan->nr_panes, sizeof(struct dsw_pane));
 	plan->grid = place(&layout, 3ULL * plan->budget.nr_points, sizeof(u16));
-	plan->heads = place(&layout, round_to_power(plan->nr_entries / 2),
+	plan->heads = place(&layout, round_to_power(plan->nr_entries / 3),
 			    sizeof(u32));
 	plan->buffers = place(&layout, plan->nr_buffers, lay_out_buffer(plan));
 	plan->site_bytes = layout_bytes(&layout);
@@ -232,7 +250,7 @@ int dsw_plan_init(struct dsw_plan *plan, const struct dsw_info *info,
 		plan->nr_buckets = buckets_for(&info->source);
 		plan->runs_per_pane = runs_for(plan);
 	}
-	size_table(plan, params);
+	size_table(plan, info);
 	lay_out_site(plan);
 	return 0;
 }

@@ -86,7 +86,7 @@ void bench_ticks(void)
 {
 	const struct bench_target work = { 0.2, 0.1 }, run = { 1, 0.2 };
 	const struct bench_target small = { 1, 0.5 }, many = { .must = 6 };
-	const struct bench_target none = {};
+	const struct bench_target flows = { 1.5, 1 }, none = {};
 	struct bench_rig flood = { .keys = BENCH_DISTINCT },
 			 zipf = { .keys = BENCH_ZIPF };
 	struct bench_rig heavy = { .keys = BENCH_HEAVY, .kind = BENCH_FLOW },
@@ -120,7 +120,7 @@ void bench_ticks(void)
 		       (struct bench_target){ .must = 4 });
 	measure_memory((struct bench_rig){}, "address keys", none);
 	measure_memory((struct bench_rig){ .kind = BENCH_FLOW }, "flow keys",
-		       (struct bench_target){ 1.5, 1 });
+		       flows);
 	measure_memory((struct bench_rig){ .window_ticks = 400 },
 		       "address keys, 400 ticks", many);
 	measure_memory((struct bench_rig){ .kind = BENCH_FLOW,
@@ -128,11 +128,11 @@ void bench_ticks(void)
 		       "flow keys, 400 ticks", many);
 	measure_memory((struct bench_rig){ .kind = BENCH_FLOW,
 					   .by_bytes = true },
-		       "flow keys, by bytes", none);
+		       "flow keys, by bytes", flows);
 	measure_memory((struct bench_rig){ .kind = BENCH_FLOW,
 					   .by_bytes = true,
 					   .window_ticks = 400 },
-		       "flow keys, by bytes, 400 ticks", none);
+		       "flow keys, by bytes, 400 ticks", many);
 	measure_memory((struct bench_rig){ .eps_ppb = 2500000 },
 		       "address keys, eps 0.0025", many);
 	measure_memory((struct bench_rig){ .eps_ppb = 1000000 },
