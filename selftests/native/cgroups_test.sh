@@ -51,6 +51,25 @@ test_notes_need_no_admin() {
 	expect "$top/docker/$WEB,web=10"
 }
 
+# Any lookup can make the kernel skip hooks, so each note gets two and no more.
+test_notes_are_not_read_for_each_report() {
+	local key
+
+	make_top
+	for key in cgroup container cgroup,container; do
+		start viewer strace -D -f -e trace=bpf -o "$tmp/calls" dswtop --json --root user \
+			--tick 50ms --interval 50ms "${only[@]}" --key $key
+		wait_json viewer
+		visit one 10
+		visit two 20
+		wait_json viewer '.total.low == 30'
+		wait_json viewer
+		wait_json viewer
+		stop viewer
+		assert_eq "$(grep -c BPF_MAP_LOOKUP "$tmp/calls")" 4
+	done
+}
+
 test_names_stay_text() {
 	make_top
 	make_state

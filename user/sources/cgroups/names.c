@@ -23,7 +23,6 @@
 #include "sources/cgroups/hierarchy.h"
 
 #define BUCKETS 4093
-#define BATCH 128
 /* For one round of learning. A read that hangs takes half. */
 #define FILES_BUDGET_NS (2 * NSEC_PER_SEC)
 
@@ -34,6 +33,7 @@ struct entry {
 	u64 word;
 	u64 cgroup; /* its first; a later one has a higher id */
 	char *text; /* empty if it is not known */
+	u64 container; /* a cgroup's, once its note has been read for that */
 	bool located; /* a cgroup's path was compared with this mount's */
 	bool of_user; /* a container in a user's slice */
 	/* Only for a container that is shown by its short id: */
@@ -140,6 +140,11 @@ static struct entry *add(u8 field, u64 word, u64 cgroup, const char *text)
 	LIST_INSERT_HEAD(&by_word[word % BUCKETS], entry, same_word);
 	TAILQ_INSERT_TAIL(&by_use, entry, by_use);
 	return entry;
+}
+
+static struct entry *cgroup_entry(u64 id)
+{
+	return find(DSW_FIELD_CGROUP, id) ?: add(DSW_FIELD_CGROUP, id, id, "");
 }
 
 /* A comma ends a key's field, and a # starts a number. */
@@ -265,29 +270,46 @@ int dsw_cgroup_notes_adopt(const struct dsw_source *source,
 	return 0;
 }
 
+static void read_note(u32 fields, int fd, u64 id)
+{
+	bool by_container = fields & DSW_FIELD_BIT(CONTAINER);
+	struct entry *entry = find(DSW_FIELD_CGROUP, id);
+	struct dsw_cgroup_note note, again;
+
+	if (entry &&
+	    (!by_container || find(DSW_FIELD_CONTAINER, entry->container)))
+		return;
+	/* An evicted note is reused at once, even while it is being copied. */
+	if (bpf_map_lookup_elem(fd, &id, &note) ||
+	    bpf_map_lookup_elem(fd, &id, &again) ||
+	    memcmp(&note, &again, sizeof(note)) != 0)
+		return;
+	note.path[DSW_NOTE_PATH_SIZE - 1] = '\0';
+	remember(fields | DSW_FIELD_BIT(CGROUP), id, note.path);
+	entry = cgroup_entry(id);
+	if (entry && by_container)
+		entry->container = dsw_container_key(note.path);
+}
+
+/*
+ * While a lookup is preempted, its CPU skips all programs that are attached
+ * through perf. Listing keys does no such harm, so only new notes are looked up.
+ */
 static bool read_notes(u32 fields, int fd)
 {
-	static struct dsw_cgroup_note notes[BATCH];
 	struct bpf_map_info info;
-	u64 ids[BATCH];
-	u32 bucket = 0;
 	int err = 0;
+	u64 id;
 
 	if (fd < 0 || !describe_notes(fd, &info))
 		return false;
-	while (!err) {
-		u32 count = BATCH;
-
-		err = bpf_map_lookup_batch(fd, &bucket, &bucket, ids, notes,
-					   &count, NULL);
-		if (err && err != -ENOENT)
-			return false;
-		for (u32 i = 0; i < count; i++) {
-			notes[i].path[DSW_NOTE_PATH_SIZE - 1] = '\0';
-			remember(fields, ids[i], notes[i].path);
-		}
+	/* After a note that has just been evicted, the list starts again. */
+	for (u32 i = 0; !err && i < 2 * DSW_CGROUP_NOTES; i++) {
+		err = bpf_map_get_next_key(fd, i ? &id : NULL, &id);
+		if (!err)
+			read_note(fields, fd, id);
 	}
-	return true;
+	return err == -ENOENT;
 }
 
 static bool visit(u64 id, const char *path, void *context __maybe_unused)
@@ -323,8 +345,7 @@ void dsw_cgroup_learn(const struct dsw_source *source, u32 notes_id)
 /* A note has the path from the true root, which this mount may not start at. */
 static struct entry *locate_cgroup(u64 id)
 {
-	struct entry *entry = find(DSW_FIELD_CGROUP, id) ?:
-				      add(DSW_FIELD_CGROUP, id, id, "");
+	struct entry *entry = cgroup_entry(id);
 	char *path;
 
 	if (!entry || entry->located)
