@@ -80,6 +80,17 @@ test_packets_that_a_filter_leaves_out_still_cover_their_time() {
 	assert_eq "$out" 'The input has no events to count.'
 }
 
+test_a_window_of_events_takes_packets_of_any_length() {
+	{
+		pcap 0xa1b2c3d4 1
+		for _ in {1..100}; do
+			words 1 0 20 4000000000 0x45 0 0xfd40 0x0100000a 0x0900000a
+		done
+	} >"$tmp/long"
+	run dswctl replay "$tmp/long" -w 40000ev --eps 0.001 --weight bytes -i 0 --json
+	assert_json "$out" '.guaranteed and .total.low == 4e11'
+}
+
 test_packets_that_a_filter_leaves_out_make_no_others_late() {
 	{
 		pcap 0xa1b2c3d4 1 100 101 102 103

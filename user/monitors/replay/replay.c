@@ -12,12 +12,9 @@
 #include "answer/tree.h"
 #include "common/error.h"
 #include "common/text.h"
-#include "monitors/replay/reader.h"
+#include "monitors/replay/setup.h"
 #include "roots/textkeys.h"
 
-#define DEFAULT_SEED 0x647377
-#define NATIVE_SITES 1024
-#define BPF_PIPE_SITES 64
 /* The whole stream's answer stands still in a gap; this much of it is shown. */
 #define IDLE_TICKS_MAX 3600
 /* An event's own tick, and one to show that nothing more is sent. */
@@ -407,57 +404,14 @@ static const struct dsw_monitor_ops replay_ops = {
 	.close = replay_close,
 };
 
-/*
- * BPF sites take all their memory at the start, so a file is read once to learn
- * how many there are and how late their events come. Its faults can wait.
- */
-static void survey(const struct dsw_monitor_options *options,
-		   struct dsw_engine_setup *setup)
-{
-	struct dsw_params *params = &setup->info.params;
-	struct dsw_reader reader;
-	/* With no tardiness at all they would purge, and native sites not. */
-	u64 age = 1;
-
-	if (!dsw_reader_can_repeat(&options->replay))
-		return;
-	if (!dsw_reader_init(&reader, options,
-			     options->replay.max_sites ?: NATIVE_SITES)) {
-		while (dsw_reader_next(&reader) > 0 &&
-		       dsw_reader_site(&reader) >= 0)
-			if (reader.timeline.age < params->window_ticks)
-				age = max_t(u64, age, reader.timeline.age);
-		params->nr_sites = max_t(u32, reader.nr_sites, 1);
-		setup->tardiness_ticks =
-			min_t(u64, setup->tardiness_ticks, age);
-	}
-	dsw_reader_exit(&reader);
-	dsw_error_clear();
-}
-
 static int open_engine(struct replay *replay,
 		       const struct dsw_monitor_options *options)
 {
 	bool bpf = options->replay.engine == DSW_ENGINE_BPF;
 	struct dsw_reader *reader = &replay->reader;
-	struct dsw_engine_setup setup = {
-		.info = reader->info,
-		.tardiness_ticks = options->replay.count_window ?
-					   0 :
-					   options->replay.tardiness_ticks,
-		.ring_bytes = options->ring_bytes,
-		.seed = options->has_seed ? options->seed : DEFAULT_SEED,
-		.root = options->root,
-	};
+	struct dsw_engine_setup setup = dsw_replay_setup(options, reader);
 
 	replay->keys.dictionary.seed = setup.seed;
-	setup.info.params.nr_sites = reader->max_sites;
-	if (bpf && !options->replay.max_sites)
-		setup.info.params.nr_sites = BPF_PIPE_SITES;
-	if (!dsw_reader_has(reader, DSW_COLUMN_SITE))
-		setup.info.params.nr_sites = 1;
-	if (bpf)
-		survey(options, &setup);
 	reader->max_sites = setup.info.params.nr_sites;
 	replay->monitor.info = setup.info;
 	replay->monitor.count_window = options->replay.count_window;
@@ -477,7 +431,7 @@ int dsw_monitor_replay(const struct dsw_monitor_options *options,
 	replay->monitor = (struct dsw_monitor){ .ops = &replay_ops, .fd = -1 };
 	replay->options = *options;
 	err = dsw_reader_init(&replay->reader, &replay->options,
-			      options->replay.max_sites ?: NATIVE_SITES);
+			      options->replay.max_sites ?: DSW_REPLAY_SITES);
 	if (!err)
 		err = dsw_info_keep_columns(&replay->reader.info,
 					    options->free_columns);
