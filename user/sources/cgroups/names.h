@@ -8,7 +8,8 @@
 
 #define DSW_CGROUP_TEXT_SIZE (PATH_MAX + 32)
 #define DSW_CGROUP_NOTES 4096 /* that a monitor keeps */
-#define DSW_CGROUP_NAMES (2 * DSW_CGROUP_NOTES) /* that a viewer does */
+/* That a viewer does: a cgroup and a container for each, and as many that went. */
+#define DSW_CGROUP_NAMES (4 * DSW_CGROUP_NOTES)
 
 struct bpf_map;
 
