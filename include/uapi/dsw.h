@@ -232,7 +232,7 @@ struct dsw_bounds {
 #define DSW_REASON_SKIPPED (1U << 1) /* events went uncounted */
 #define DSW_REASON_LATE_TICK (1U << 2) /* the window's edge is off */
 #define DSW_REASON_TARDY (1U << 3) /* an event passed the tardiness */
-#define DSW_REASON_OVERFLOW (1U << 4) /* a total passed 2^64 - 1 */
+#define DSW_REASON_OVERFLOW (1U << 4) /* a total outgrew its bits */
 #define DSW_REASON_FAILED (1U << 5) /* see enum dsw_failure */
 #define DSW_REASON_STALE (1U << 6) /* a fleet's host is silent or in doubt */
 #define DSW_REASON_NO_SITE (1U << 7) /* a new CPU is not being counted */

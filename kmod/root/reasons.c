@@ -15,7 +15,7 @@ static const struct reason {
 	{ DSW_REASON_TARDY, "tardy",
 	  "an event came later than --tardiness allows and was not counted" },
 	{ DSW_REASON_OVERFLOW, "overflow",
-	  "the total does not fit in 64 bits" },
+	  "the total is too large to be counted" },
 	{ DSW_REASON_FAILED, "failed", "the monitor failed" },
 	{ DSW_REASON_STALE, "stale",
 	  "a host is silent or its state is in doubt" },
