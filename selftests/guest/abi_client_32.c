@@ -19,6 +19,7 @@ int main(void)
 				   .quantiles = ARRAY_OF(quantiles) };
 	struct dsw_list list = { .infos = ARRAY_OF(infos) };
 	struct dsw_count count = { .item.key = { 7 } };
+	struct dsw_columns columns = { .query.items = ARRAY_OF(items) };
 	struct dsw_version version = {};
 	struct fake_sites fake;
 	int starter, viewer;
@@ -39,6 +40,10 @@ int main(void)
 	CHECK(items[0].key[0] == 7 && items[0].count.estimate == 600);
 	CHECK(!call(viewer, DSW_IOC_COUNT, &count));
 	CHECK(count.item.count.estimate == 600);
+	CHECK(!call(viewer, DSW_IOC_SETTLE, NULL));
+	CHECK(!call(viewer, DSW_IOC_COLUMNS, &columns));
+	CHECK(columns.query.summary.total.estimate == 1000);
+	CHECK(call(viewer, DSW_IOC_CUT, NULL) == -EPERM);
 
 	CHECK(!stop_monitor(starter, "fake"));
 	CHECK(call(viewer, DSW_IOC_QUERY, &query) == -ESHUTDOWN);

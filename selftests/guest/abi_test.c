@@ -365,8 +365,10 @@ TEST_F(module, the_summary_is_plain_text_whatever_the_source)
 
 TEST_F(module, an_inherited_descriptor_only_reads)
 {
-	int fd = start_sample(&self->fake);
+	int fd;
 
+	self->fake.start.info.flags |= DSW_MONITOR_OWNED;
+	fd = start_sample(&self->fake);
 	self->fake.start.info.name[0] = 'c';
 	for (int in_namespace = 0; in_namespace < 2; in_namespace++) {
 		pid_t pid = fork();
@@ -383,6 +385,7 @@ TEST_F(module, an_inherited_descriptor_only_reads)
 			  call(self->device, DSW_IOC_START, &self->fake.start));
 		EXPECT_EQ(-EPERM, stop_monitor(fd, "fake"));
 		EXPECT_EQ(-EPERM, call(fd, DSW_IOC_STEP, NULL));
+		EXPECT_EQ(-EPERM, call(fd, DSW_IOC_CUT, NULL));
 		EXPECT_EQ(1000, summary_of(fd).total.estimate);
 		_exit(!_metadata->passed);
 	}

@@ -19,7 +19,7 @@
 static const char *const names[] = { "m0", "m1", "m2", "m3", "m4", "real" };
 
 static struct tally {
-	u64 starts, stops, queries, ends, kills, hotplugs, calls, faults;
+	u64 starts, cuts, stops, queries, ends, kills, hotplugs, calls, faults;
 	bool done;
 } * tally;
 
@@ -107,18 +107,22 @@ static void start_one(struct fake_sites *fake, uint64_t *seed)
 	struct dsw_info *info = &fake->start.info;
 	int fd;
 
+	fake_keep_columns(&info->params);
 	fake_new_ring(fake);
-	fake_send_sample(&fake->ring);
+	fake_send_fine_sample(&fake->ring);
 	memset(info->name, 0, sizeof(info->name));
 	snprintf(info->name, sizeof(info->name), "%s",
 		 names[test_draw(seed, 5)]);
 	info->flags = test_draw(seed, 4);
+	info->params.window_ticks = 4 * test_draw(seed, 2);
 	fd = start_monitor(&fake->start);
 	if (!succeeded(fd, EEXIST))
 		return;
 	TALLY(starts, 1);
 	if (info->flags & DSW_MONITOR_MANUAL)
 		succeeded(call(fd, DSW_IOC_STEP, NULL), ESHUTDOWN);
+	else if (info->flags & DSW_MONITOR_OWNED && !info->params.window_ticks)
+		TALLY(cuts, succeeded(call(fd, DSW_IOC_CUT, NULL), ESHUTDOWN));
 	usleep(test_draw(seed, 20000));
 	close(fd);
 }
@@ -134,24 +138,36 @@ static void stop_one(struct fake_sites *fake, uint64_t *seed)
 
 static void read_one(struct fake_sites *fake, uint64_t *seed)
 {
-	struct pollfd monitor = { open_monitor(names[test_draw(seed, 6)]),
-				  POLLIN };
+	static const unsigned long commands[] = { DSW_IOC_QUERY,
+						  DSW_IOC_COLUMNS };
+	const char *name = names[test_draw(seed, ARRAY_SIZE(names))];
+	struct pollfd monitor = { open_monitor(name), POLLIN };
+	u32 columns[] = { DSW_COLUMN_SUM(DSW_KEEP_BYTES), DSW_PPB / 2 };
+	struct dsw_bounds cells[4 * ARRAY_SIZE(columns)];
 	struct dsw_item items[4];
-	struct dsw_query query = { .items = ARRAY_OF(items) };
+	struct dsw_columns asked = { .query.items = ARRAY_OF(items),
+				     .cells = ARRAY_OF(cells) };
 	char text[4096];
 
 	if (!succeeded(monitor.fd, ENOENT))
 		return;
+	if (strcmp(name, "real") != 0)
+		asked.columns = ARRAY_OF(columns);
+	if (test_draw(seed, 2))
+		succeeded(call(monitor.fd, DSW_IOC_SETTLE, NULL), ESHUTDOWN);
 	succeeded(or_errno(read(monitor.fd, text, sizeof(text))), 0);
 	succeeded(count_monitors(monitor.fd), 0);
 	for (int i = 0; i < 8; i++) {
-		if (!succeeded(call(monitor.fd, DSW_IOC_QUERY, &query),
+		if (!succeeded(call(monitor.fd, commands[i % 2], &asked),
 			       ESHUTDOWN)) {
 			TALLY(ends, 1);
 			break;
 		}
 		TALLY(queries, 1);
-		TALLY(faults, !!query.summary.failure);
+		TALLY(faults, !!asked.query.summary.failure);
+		succeeded(call(monitor.fd, DSW_IOC_COUNT,
+			       &(struct dsw_count){ .item.key = { 7 } }),
+			  ESHUTDOWN);
 		poll(&monitor, 1, 5);
 	}
 	close(monitor.fd);
@@ -207,7 +223,7 @@ static void *plug_cpus(void *unused)
 
 static bool all_has_happened(void)
 {
-	return tally->starts && tally->stops && tally->queries && tally->ends &&
+	return tally->cuts && tally->stops && tally->queries && tally->ends &&
 	       tally->kills >= 10 && tally->hotplugs >= CPUS - 1;
 }
 
