@@ -161,18 +161,28 @@ static u64 slept_ns(void)
 	return dsw_clock_ns() - awake.tv_sec * NSEC_PER_SEC - awake.tv_nsec;
 }
 
+/* QEMU has no such state for arm64, and no alarm wakes the debug guest from it. */
+static bool sleeps_deeply(void)
+{
+#ifdef __x86_64__
+	return !test_on_debug_kernel();
+#else
+	return false;
+#endif
+}
+
 /*
- * The guest must be asleep before the alarm, or nothing wakes it. No alarm wakes
- * the debug guest, so it takes the kernel's test mode: five seconds frozen.
+ * The guest must be asleep before the alarm, or nothing wakes it. The debug guest
+ * takes the kernel's test mode: five seconds frozen.
  */
-static int suspend(void)
+static int suspend(const char *state)
 {
 	if (test_on_debug_kernel())
 		return test_write_file("/sys/power/pm_test", "freezer") ?:
-			       test_write_file("/sys/power/state", "freeze");
+			       test_write_file("/sys/power/state", state);
 	test_write_file("/sys/class/rtc/rtc0/wakealarm", "0");
 	return test_write_file("/sys/class/rtc/rtc0/wakealarm", "+6") ?:
-		       test_write_file("/sys/power/state", "mem");
+		       test_write_file("/sys/power/state", state);
 }
 
 TEST_F(module, nothing_remains_from_before_a_suspend)
@@ -180,6 +190,7 @@ TEST_F(module, nothing_remains_from_before_a_suspend)
 	struct dsw_backend *backends[2];
 	struct verdicts verdicts[2] = {};
 	struct dsw_sites sites[2];
+	bool deep = sleeps_deeply();
 	u64 before_ns, woke_ns;
 
 	ASSERT_EQ(0, test_sites_load(&sites[0], "1s", "250ms"));
@@ -193,10 +204,9 @@ TEST_F(module, nothing_remains_from_before_a_suspend)
 			(log_call(), ask(backends[0]).total.low &&
 					     ask(backends[1]).total.low)));
 		before_ns = slept_ns();
-		ASSERT_EQ(0, suspend());
+		ASSERT_EQ(0, suspend(deep ? "mem" : "freeze"));
 		woke_ns = dsw_clock_ns();
-	} while (!test_on_debug_kernel() &&
-		 slept_ns() < before_ns + (WINDOW + 2) * TICK_NS);
+	} while (deep && slept_ns() < before_ns + (WINDOW + 2) * TICK_NS);
 
 	for (int i = 0; i < 2; i++) {
 		struct dsw_summary summary;
