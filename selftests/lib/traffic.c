@@ -66,8 +66,7 @@ int test_traffic_setup(void)
 				 .ifr_flags = IFF_TUN | IFF_NO_PI };
 	int fd;
 
-	if (test_enter_netns() ||
-	    (access("/dev/net/tun", F_OK) && test_shell("modprobe tun")))
+	if (test_enter_netns())
 		return -1;
 	fd = open("/dev/net/tun", O_RDWR | O_CLOEXEC);
 	if (fd < 0 || ioctl(fd, TUNSETIFF, &request) ||
