@@ -155,10 +155,9 @@ test:
 		'selftests/tally "$(STAGE) T=native" "$(STAGE) T=native SANITIZE=1"' \
 		'$(STAGE) T=guest K=6.1' + '$(STAGE) T=guest K=6.12'
 
-# all_on KERNEL. An emulated guest uses one core.
+# all_on KERNEL. An emulated guest uses one core, so two run at a time.
 all_on = selftests/vm/kernel $1 > /dev/null && $(MAKE) -s $(PARALLEL) selftests && \
-	selftests/tally '$(STAGE) T=guest K=$1' + \
-		'selftests/tally "$(STAGE) T=native K=$1" "$(STAGE) T=unit K=$1"'
+	selftests/tally 'printf "%s\n" native guest unit | xargs -P 2 -I {} $(STAGE) T={} K=$1'
 
 test-debug:
 	@packaging/install-packages build test guest manual debug
