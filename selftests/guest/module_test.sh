@@ -66,7 +66,7 @@ test_a_million_events_take_few_records() {
 	run dswtop --json --root kernel -w all --tick 250ms -- \
 		make_calls cpu=0 getppid=600000 cpu=1 getsid=400000
 	assert_status 0
-	line=${out##*$'\n'}
+	line=$last
 	check_answer --others $START_UP getppid=600000 getsid=400000 <<<"$line"
 	[[ $line =~ \"records\":([0-9]+) ]]
 	((BASH_REMATCH[1] < 10000))

@@ -159,7 +159,7 @@ check_one_thread() {
 	await_notice viewer 10 "thread $tid has exited, so nothing more is counted"
 	release process
 	stop viewer
-	line=${out##*$'\n'}
+	line=$last
 	excuse_late_tick
 	expect chdir=10
 }

@@ -30,6 +30,6 @@ check_flood_on_hook() {
 	send_spread_flood
 	stop top INT
 	assert_status 0
-	line=${out##*$'\n'}
+	line=$last
 	assert_flood_is_named "$line"
 }

@@ -194,7 +194,7 @@ check_end_of_pids() {
 	release first
 	finish plain
 	assert_status 0
-	assert_json "${out##*$'\n'}" '.command == null, (.notice | test("has exited"))'
+	assert_json "$last" '.command == null, (.notice | test("has exited"))'
 	release second
 	finish viewer
 	assert_status 0

@@ -20,7 +20,7 @@ excuse_late_tick() {
 count() {
 	run dswtop --json --root "$root" --window all --tick 50ms --eps 0.001 "$@"
 	assert_status 0
-	line=${out##*$'\n'}
+	line=$last
 	excuse_late_tick
 	[[ $root == auto ]] || assert_contains "$line" "\"root\":\"$root\""
 }
@@ -210,7 +210,7 @@ check_pid_namespaces() {
 	run unshare --pid --fork --mount-proc dswtop --json --root "$root" \
 		--window all --tick 50ms --key pid --errno EFAULT -- sh "$tmp/inside"
 	assert_status 0
-	line=${out##*$'\n'}
+	line=$last
 	excuse_late_tick
 	assert_eq "$(<"$tmp/nested")" 1
 	check_answer "$(<"$tmp/near")=10" "$(<"$tmp/outer")=20" <<<"$line"

@@ -11,7 +11,7 @@
 #	test_counts_calls() {
 #		run dswtop --json -- workload
 #		assert_status 0
-#		tail -n 1 <<<"$out" | check_answer --others 100 getppid=5000
+#		check_answer --others 100 getppid=5000 <<<"$last"
 #	}
 #
 #	tap_main "$@"
@@ -28,7 +28,7 @@ KSFT_SKIP=4
 
 declare -A pid_of=() lines_seen=()
 deferred=()
-status='' out='' err='' line=''
+status='' out='' last='' err='' line=''
 
 fail() {
 	echo "$*" >&2
@@ -45,11 +45,20 @@ defer() {
 	deferred=("${*@Q}" "${deferred[@]}")
 }
 
-# run COMMAND...: sets $status, $out and $err.
+# take_output NAME. Cutting the last line out by a pattern takes quadratic time.
+take_output() {
+	local lines
+
+	out=$(<"$tmp/$1.out") err=$(<"$tmp/$1.err")
+	mapfile -t lines <"$tmp/$1.out"
+	last=${lines[*]: -1}
+}
+
+# run COMMAND...: sets $status, $out, its $last line and $err.
 run() {
 	status=0
 	"$@" >"$tmp/.out" 2>"$tmp/.err" || status=$?
-	out=$(<"$tmp/.out") err=$(<"$tmp/.err")
+	take_output ""
 }
 
 # assert_status STATUS: of the last run, finish or stop.
@@ -115,13 +124,13 @@ has_ended() {
 	! kill -0 "${pid_of[$1]}" 2>/dev/null
 }
 
-# finish NAME: waits for it to end, and sets $status, $out and $err.
+# finish NAME: waits for it to end, and sets what run does.
 finish() {
 	wait_until has_ended "$1"
 	status=0
 	wait "${pid_of[$1]}" || status=$?
 	unset "pid_of[$1]"
-	out=$(<"$tmp/$1.out") err=$(<"$tmp/$1.err")
+	take_output "$1"
 }
 
 # stop NAME [SIGNAL]: the same, after sending a signal (TERM).

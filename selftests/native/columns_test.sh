@@ -15,7 +15,7 @@ flood() {
 
 test_json() {
 	flood --json --weight bytes --columns events,bytes,p99
-	assert_json "${out##*$'\n'}" '.others_high == 0, (.items | length == 51),
+	assert_json "$last" '.others_high == 0, (.items | length == 51),
 		(.items[0] | .key == "10.1.2.3", .columns.events[] == 3001,
 			.columns.bytes[] == 3001 * 74),
 		(.items[1:][].columns | .events[] == 1, .bytes[] == 74),

@@ -71,7 +71,7 @@ check_addresses_that_change() {
 	udp veth0 3 10.0.0.9 1000 10.200.0.2 80
 	udp veth0 5 10.0.0.9 1000 10.200.0.1 80
 	stop viewer
-	line=${out##*$'\n'}
+	line=$last
 	assert_ways 10.200.0.2,10.0.0.9 0 3
 	assert_ways 10.0.0.9,10.200.0.1 5 0
 }
@@ -121,7 +121,7 @@ test_a_run_of_tunnel_datagrams_is_owned_up_to() {
 	watch -i veth0 --inner
 	send_segments 10.0.0.2 4789 "08000000 00000600 020000000099 020000000001 0800 $ip"
 	stop viewer
-	assert_json "${out##*$'\n'}" '(.reasons | index("skipped")) and
+	assert_json "$last" '(.reasons | index("skipped")) and
 		.items[0].key == "10.1.2.3" and .total.low <= 10 and .total.high >= 10'
 }
 

@@ -29,7 +29,7 @@ test_the_tree_may_be_of_a_keys_second_address() {
 	wait_json top
 	send_from 192.0.2.7 5 60
 	stop top INT
-	assert_json "${out##*$'\n'}" '[.items[] | [.key, .depth, .low, .frequent]] == [
+	assert_json "$last" '[.items[] | [.key, .depth, .low, .frequent]] == [
 		["192.0.2.7,0.0.0.0/8,-", 0, 5, false], ["192.0.2.7,0.0.0.0/16,-", 1, 5, false],
 		["192.0.2.7,0.0.0.0/24,-", 2, 5, false], ["192.0.2.7,0.0.0.0,-", 3, 5, true]]'
 }

@@ -67,7 +67,7 @@ BUSY=(make_calls ebadf=20011 getsid=5003)
 # expect_exact: of the last report in $out.
 expect_exact() {
 	assert_status 0
-	assert_json "${out##*$'\n'}" '.others_high == 0, (.total, .items[] | .low == .high),
+	assert_json "$last" '.others_high == 0, (.total, .items[] | .low == .high),
 		[.items[:2][] | [.key, .low]] == [["fchdir", 20011], ["getsid", 5003]]'
 }
 
@@ -133,7 +133,7 @@ test_ctrl_c_lets_the_command_clean_up() {
 	expect_signals INT
 	finish top
 	assert_status 0
-	assert_json "${out##*$'\n'}" '.total.estimate == 50, .notice == null,
+	assert_json "$last" '.total.estimate == 50, .notice == null,
 		.command == {exit_status: 0}'
 }
 

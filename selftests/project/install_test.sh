@@ -151,7 +151,7 @@ check_in_guest() {
 		rmmod dsw"
 	# The shell's write to cgroup.procs returns inside the cgroup.
 	assert_counts_copy 20001
-	assert_json "${out##*$'\n'}" '.root == "kernel"'
+	assert_json "$last" '.root == "kernel"'
 	assert_contains "$err" 'median: 7 to 7'
 	assert_match "$err" 'syscall 1: ([0-9]+) to ([0-9]+) calls'
 	((BASH_REMATCH[1] <= 20001 && 20001 <= BASH_REMATCH[2]))

@@ -77,7 +77,7 @@ steady() {
 # expect_exact SECONDS OPTION...: the last report holds that many of steady's.
 expect_exact() {
 	run dswctl replay "$tmp/log.csv" --json "${@:2}"
-	assert_json "${out##*$'\n'}" ".guaranteed, .others_high == 0,
+	assert_json "$last" ".guaranteed, .others_high == 0,
 		.total.low == 1513 * $1, .total.high == 1513 * $1,
 		[.items[] | [.key, .low, .high]] ==
 		[[\"a\", 1009 * $1, 1009 * $1], [\"b\", 503 * $1, 503 * $1], [\"c\", $1, $1]]"
@@ -169,14 +169,14 @@ test_an_event_past_the_tardiness_is_owned_up_to() {
 	replay 'time,key 5,a 2,b' -w 5s --tick 1s --tardiness 1s
 	assert_json "${out%%$'\n'*}" '.late == 1 and .reasons == ["tardy"] and
 		.guaranteed == false and .total.high == 2 and .others_high == 1'
-	assert_json "${out##*$'\n'}" '.guaranteed and .total.high == 0'
+	assert_json "$last" '.guaranteed and .total.high == 0'
 }
 
 test_the_whole_stream_never_expires() {
 	replay 'time,key 0,a 1,b 3,a' -w all
 	expect_ticks "$TOTALS" '0:1 1:2 2:2 3:3'
 	replay 'time,key 0,a 900000000,b' -w all
-	assert_json "${out##*$'\n'}" '.tick == 900000000 and .total.estimate == 2'
+	assert_json "$last" '.tick == 900000000 and .total.estimate == 2'
 }
 
 test_a_window_of_events_holds_the_last_ones() {
@@ -224,7 +224,7 @@ test_a_long_key_outlives_a_flood_of_others() {
 	make_log 200000 20000 2 $prefix >"$tmp/log.csv"
 	truth=$(grep -c 'heavy$' "$tmp/log.csv")
 	run dswctl replay "$tmp/log.csv" --json -w all --weight events
-	assert_json "${out##*$'\n'}" ".guaranteed and (.items[] |
+	assert_json "$last" ".guaranteed and (.items[] |
 		select(.key == \"${prefix}heavy\") |
 		.frequent and .low <= $truth and .high >= $truth)"
 }
