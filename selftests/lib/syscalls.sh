@@ -8,6 +8,8 @@
 root=auto
 # More than a dynamically linked program's start-up and a step's set-up make.
 START_UP=200
+# How Debian 12's libc starts a thread.
+[[ $HOSTTYPE == x86_64 ]] && CLONE=clone3 || CLONE=clone
 
 # A busy host can make a tick late. That moves the window's edge, on which the
 # counts here do not depend; expect_gone, which does, asks for the real flag.
@@ -105,7 +107,7 @@ check_odd_returns() {
 	count "$@" -- make_calls nested=10 jumps=10 execveat threads=7 killed=3 \
 		interrupted=4 deny getsid=30 number=-1 nested=5 interrupted=2 trapped=6
 	expect --others $((2 * START_UP)) -- rt_sigreturn=42 -1=35 execve=1 \
-		execveat=1 clone3=10 exit=7 exit_group=1 getpgid=3 getsid=30 \
+		execveat=1 $CLONE=10 exit=7 exit_group=1 getpgid=3 getsid=30 \
 		rt_sigsuspend=6 sendmsg=6 getppid=7 kill=15 tgkill=31
 }
 

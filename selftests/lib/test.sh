@@ -22,7 +22,7 @@
 
 SUITE=$(cd "${BASH_SOURCE[0]%/*}/.." && pwd)
 PATH=$SUITE/bin:$SUITE/lib/tools:$SUITE/unit:$SUITE/native:$SUITE/guest:$PATH:/usr/sbin:/sbin
-SLOWDOWN=${SLOWDOWN:-1} # run_tests raises it for the debug kernel
+SLOWDOWN=${SLOWDOWN:-1} # run_tests raises it for the debug kernel, and arm64 guests
 DEADLINE_S=$((90 * SLOWDOWN))
 KSFT_SKIP=4
 

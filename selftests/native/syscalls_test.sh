@@ -101,7 +101,7 @@ test_two_busy_threads() {
 # More at once than the 10,240 entries that such tools usually allow.
 test_many_threads() {
 	count -L -- make_calls threads=12000
-	expect --others 200000 getppid=12000 exit=12000 clone3=12000
+	expect --others 200000 getppid=12000 exit=12000 "$CLONE=12000"
 }
 
 # The search of PATH fails many times before the exec that succeeds.
