@@ -399,8 +399,7 @@ int dsw_perf_end(void *record __maybe_unused)
 }
 
 /* An exec renames its task before it takes on the new program's ABI. */
-SEC("tp_btf/task_rename")
-int dsw_task_rename(void *arguments __maybe_unused)
+static __always_inline int see_rename(void)
 {
 	struct task_struct *task = bpf_get_current_task_btf();
 	struct dsw_call call = call_of(task, task_regs(task));
@@ -418,6 +417,19 @@ int dsw_task_rename(void *arguments __maybe_unused)
 		state->role = DSW_TASK_MARKED;
 	forget_handlers(state);
 	return 0;
+}
+
+SEC("tp_btf/task_rename")
+int dsw_task_rename(void *arguments __maybe_unused)
+{
+	return see_rename();
+}
+
+SEC("tp")
+int dsw_perf_rename(void *record __maybe_unused)
+{
+	see_rename();
+	return PERF_KEEP;
 }
 
 SEC("tp_btf/signal_deliver")

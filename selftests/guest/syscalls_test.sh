@@ -114,8 +114,8 @@ test_through_perf() {
 	with_roots check_odd_returns -L
 	check_32_bit_calls
 	check_daemon
-	assert_eq "$(perf_events_opened)" 2
-	assert_eq "$(perf_events_opened -L)" 3
+	assert_eq "$(perf_events_opened)" 3
+	assert_eq "$(perf_events_opened -L)" 4
 	wait_until perf_hooks_are_gone
 
 	# The event outlives its process and its CPU.

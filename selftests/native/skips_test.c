@@ -4,11 +4,14 @@
  * Here a hook is detached instead, which skips its runs with no flag at all.
  */
 #include <bpf/bpf.h>
+#include <sched.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
 #include "module.h"
 #include "monitors/child.h"
 #include "roots/backend.h"
+#include "sites/mapcall.h"
 #include "sources/source.h"
 #include "test.h"
 
@@ -187,6 +190,21 @@ TEST_F(family, ends_with_its_last_member_although_exits_were_missed)
 	EXPECT_FALSE(has_ended(&sites));
 	ASSERT_EQ(1, write(self->input[1], "\n", 1));
 	EXPECT_TRUE(eventually(has_ended(&sites)));
+}
+
+TEST(a_map_call_runs_in_real_time_and_leaves_the_priority_as_it_was)
+{
+	struct sched_param param = {};
+
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_BATCH, &param));
+	ASSERT_EQ(0, setpriority(PRIO_PROCESS, 0, 7));
+	EXPECT_EQ(SCHED_FIFO, dsw_map_call(sched_getscheduler(0)));
+	EXPECT_EQ(SCHED_BATCH, sched_getscheduler(0));
+	EXPECT_EQ(7, getpriority(PRIO_PROCESS, 0));
+
+	param.sched_priority = 5;
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_RR, &param));
+	EXPECT_EQ(SCHED_RR, dsw_map_call(sched_getscheduler(0)));
 }
 
 TEST_HARNESS_MAIN

@@ -14,6 +14,7 @@
 #include "common/error.h"
 #include "roots/local.h"
 #include "roots/threads.h"
+#include "sites/mapcall.h"
 #include "sites/ringmap.h"
 
 struct embedded {
@@ -58,8 +59,8 @@ static void ticker_quiesce(struct dsw_ticker *ticker)
 	struct embedded *embedded = embedded_of(ticker);
 	u32 key = 0;
 
-	if (bpf_map_update_elem(embedded->outer_fd, &key, &embedded->inner_fd,
-				BPF_ANY))
+	if (dsw_map_call(bpf_map_update_elem(embedded->outer_fd, &key,
+					     &embedded->inner_fd, BPF_ANY)))
 		ticker->failure = DSW_FAILURE_TICK_PROGRAM;
 }
 

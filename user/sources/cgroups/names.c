@@ -19,6 +19,7 @@
 #include "common/clock.h"
 #include "common/error.h"
 #include "common/parse.h"
+#include "sites/mapcall.h"
 #include "sources/cgroups/container.h"
 #include "sources/cgroups/hierarchy.h"
 
@@ -280,8 +281,8 @@ static void read_note(u32 fields, int fd, u64 id)
 	    (!by_container || find(DSW_FIELD_CONTAINER, entry->container)))
 		return;
 	/* An evicted note is reused at once, even while it is being copied. */
-	if (bpf_map_lookup_elem(fd, &id, &note) ||
-	    bpf_map_lookup_elem(fd, &id, &again) ||
+	if (dsw_map_call(bpf_map_lookup_elem(fd, &id, &note)) ||
+	    dsw_map_call(bpf_map_lookup_elem(fd, &id, &again)) ||
 	    memcmp(&note, &again, sizeof(note)) != 0)
 		return;
 	note.path[DSW_NOTE_PATH_SIZE - 1] = '\0';
@@ -291,10 +292,7 @@ static void read_note(u32 fields, int fd, u64 id)
 		entry->container = dsw_container_key(note.path);
 }
 
-/*
- * While a lookup is preempted, its CPU skips all programs that are attached
- * through perf. Listing keys does no such harm, so only new notes are looked up.
- */
+/* Listing keys makes no hook skip, as a lookup may, so only new notes are read. */
 static bool read_notes(u32 fields, int fd)
 {
 	struct bpf_map_info info;

@@ -12,6 +12,7 @@
 
 #include "common/error.h"
 #include "packet/hooks.h"
+#include "sites/mapcall.h"
 #include "sources/packets/hook.h"
 
 static void close_all(int *fds, size_t count)
@@ -80,8 +81,8 @@ void dsw_attacher_remove(struct dsw_attacher *attacher,
 {
 	close_all(attachment->fds, ARRAY_SIZE(attachment->fds));
 	if (attacher->peers_fd >= 0)
-		bpf_map_delete_elem(attacher->peers_fd,
-				    &attachment->device.index);
+		dsw_map_call(bpf_map_delete_elem(attacher->peers_fd,
+						 &attachment->device.index));
 	*attachment = attacher->list[--attacher->count];
 }
 
@@ -157,9 +158,10 @@ int dsw_attacher_note_peer(const struct dsw_attacher *attacher,
 	int fd = attacher->peers_fd;
 
 	if (fd >= 0 && device->peer_netns < 0)
-		bpf_map_delete_elem(fd, &device->index);
-	else if (fd >= 0 && bpf_map_update_elem(fd, &device->index,
-						&device->peer_netns, BPF_ANY))
+		dsw_map_call(bpf_map_delete_elem(fd, &device->index));
+	else if (fd >= 0 &&
+		 dsw_map_call(bpf_map_update_elem(
+			 fd, &device->index, &device->peer_netns, BPF_ANY)))
 		return dsw_error(
 			-errno,
 			"note the namespace behind %s: %m; name fewer with --interface",

@@ -10,6 +10,7 @@
 
 #include "common/error.h"
 #include "packet/local.h"
+#include "sites/mapcall.h"
 
 #define SPARE_ENTRIES 4096 /* for addresses that come later */
 
@@ -93,7 +94,7 @@ static void drop_others(int map_fd, const struct entry *entries, int count)
 		more = !bpf_map_get_next_key(map_fd, address, next);
 		if (!bsearch(address, entries, count, sizeof(*entries),
 			     compare_addresses))
-			bpf_map_delete_elem(map_fd, address);
+			dsw_map_call(bpf_map_delete_elem(map_fd, address));
 	}
 }
 
@@ -120,12 +121,12 @@ int dsw_local_refresh(const struct dsw_local_maps *maps)
 			continue;
 		add_hint(&hints, &entries[i]);
 		err = err   ?:
-			      bpf_map_update_elem(maps->addresses_fd,
-						  entries[i].address,
-						  &entries[i].value, BPF_ANY);
+			      dsw_map_call(bpf_map_update_elem(
+				      maps->addresses_fd, entries[i].address,
+				      &entries[i].value, BPF_ANY));
 	}
 	free(entries);
-	return bpf_map_update_elem(maps->hints_fd, &(u32){ 0 }, &hints, BPF_ANY) ?:
+	return dsw_map_call(bpf_map_update_elem(maps->hints_fd, &(u32){ 0 }, &hints, BPF_ANY)) ?:
 		       err;
 }
 

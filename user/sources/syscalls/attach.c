@@ -67,7 +67,8 @@ static struct hooks list_hooks(const struct dsw_syscalls_bpf *skeleton)
 
 	return (struct hooks){ {
 		{ progs->dsw_fork, .wanted = settings->inherited },
-		{ progs->dsw_task_rename, .wanted = true },
+		{ progs->dsw_task_rename, true, progs->dsw_perf_rename,
+		  DSW_PERF_RENAME },
 		{ progs->dsw_signal, .wanted = true },
 		{ progs->dsw_sys_exit, true, progs->dsw_perf_exit,
 		  DSW_PERF_EXIT },

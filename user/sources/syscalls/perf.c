@@ -21,6 +21,7 @@ static const char *const names[] = {
 	[DSW_PERF_ENTER] = "raw_syscalls/sys_enter",
 	[DSW_PERF_EXIT] = "raw_syscalls/sys_exit",
 	[DSW_PERF_TASK_EXIT] = "sched/sched_process_exit",
+	[DSW_PERF_RENAME] = "task/task_rename",
 };
 
 static long read_id(const char *name)

@@ -9,11 +9,12 @@
 
 #include <stdbool.h>
 
-/* The hooks on every call's path, and the other one that counts. */
+/* The hooks on every call's path, and those that a crowd of threads runs at once. */
 enum dsw_perf_event {
 	DSW_PERF_ENTER,
 	DSW_PERF_EXIT,
 	DSW_PERF_TASK_EXIT,
+	DSW_PERF_RENAME,
 	DSW_PERF_EVENTS,
 };
 

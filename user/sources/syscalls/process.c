@@ -20,6 +20,7 @@
 #include "common/error.h"
 #include "common/host.h"
 #include "common/text.h"
+#include "sites/mapcall.h"
 
 #define STAT_START_TIME 22 /* the field's number in proc(5) */
 /* A search visits all the machine's tasks. */
@@ -214,7 +215,7 @@ static bool read_life(u32 id, struct dsw_life *life)
 		return false;
 	/* A copy may be torn, but not one made after the last thread's end. */
 	for (int copies = 0; copies < 2 && !err && !life->threads; copies++)
-		err = bpf_map_lookup_elem(fd, &first, life);
+		err = dsw_map_call(bpf_map_lookup_elem(fd, &first, life));
 	if (id != own_life.id)
 		close(fd);
 	return !err;
@@ -329,8 +330,9 @@ int dsw_process_mark_command(pid_t child, int tasks_fd, int life_fd)
 
 	if (fd < 0)
 		return fd;
-	err = bpf_map_update_elem(tasks_fd, &fd, &state, BPF_ANY) ?:
-		      bpf_map_update_elem(life_fd, &first, &life, BPF_ANY);
+	err = dsw_map_call(bpf_map_update_elem(tasks_fd, &fd, &state, BPF_ANY)) ?:
+		      dsw_map_call(bpf_map_update_elem(life_fd, &first, &life,
+						       BPF_ANY));
 	close(fd);
 	return err ? dsw_error(err, "follow the command: %s", strerror(-err)) :
 		     0;

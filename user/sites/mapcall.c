@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "sites/mapcall.h"
+
+#include <sched.h>
+
+int dsw_map_call_begin(void)
+{
+	int policy = sched_getscheduler(0),
+	    kind = policy & ~SCHED_RESET_ON_FORK;
+
+	if (kind != SCHED_OTHER && kind != SCHED_BATCH && kind != SCHED_IDLE)
+		return -1;
+	if (sched_setscheduler(0, SCHED_FIFO | (policy & SCHED_RESET_ON_FORK),
+			       &(struct sched_param){ 1 }))
+		return -1;
+	return policy;
+}
+
+void dsw_map_call_end(int policy)
+{
+	if (policy >= 0)
+		sched_setscheduler(0, policy, &(struct sched_param){ 0 });
+}
