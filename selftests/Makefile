@@ -106,7 +106,8 @@ $(filter-out $(BORROWED),$(TEST_PROGRAMS)): $(SUITE)/%: $(BUILD)/obj/selftests/%
 
 $(TEST_32): $(SUITE)/%: selftests/%.c
 	@mkdir -p $(@D) $(BUILD)/obj/selftests/$(*D)
-	$(CC_32) -static -O2 $(DEFINES) $(WARNINGS) $(INCLUDES) $(TEST_CFLAGS) \
+	$(CC_32) -static -Wl,-z,max-page-size=65536 -O2 \
+		$(DEFINES) $(WARNINGS) $(INCLUDES) $(TEST_CFLAGS) \
 		-MMD -MP -MF $(BUILD)/obj/selftests/$*.d $< -o $@
 
 $(TEST_BPF): $(SUITE)/%.o: selftests/%.c

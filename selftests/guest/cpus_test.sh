@@ -62,9 +62,10 @@ test_spares_count_until_they_run_out() {
 	assert_contains "$(</dev/dsw)" 'restart the monitor'
 }
 
-# How many large, mappable arrays are wholly on NODE.
+# How many mappable arrays of over 400 kB are wholly on NODE.
 arrays_on() {
-	grep -Ec " pages=([0-9]{3,}) vmalloc user (vpages )?N$1=\1\$" /proc/vmallocinfo
+	awk '$2 > 400000' /proc/vmallocinfo |
+		grep -Ec " pages=([0-9]+) vmalloc user (vpages )?N$1=\1\$"
 }
 
 earlier_arrays_are_freed() {

@@ -8,7 +8,7 @@ check_engines_agree() {
 	local root=$1 replay=(dswctl replay "$tmp/log.csv" --json --seed 7 "${@:2}")
 
 	"${replay[@]}" >"$tmp/native"
-	"${replay[@]}" --engine bpf --root "$root" --ring-size 4K >"$tmp/bpf"
+	"${replay[@]}" --engine bpf --root "$root" --ring-size "$(page_size)" >"$tmp/bpf"
 	grep -q 'heavy","estimate"' "$tmp/native"
 	grep -q "\"root\":\"$root\"" "$tmp/bpf"
 	sed "s/\"root\":\"$root\"/\"root\":\"user\"/" "$tmp/bpf" | cmp - "$tmp/native"

@@ -172,6 +172,10 @@ on_cpu() {
 	taskset -c "${cpus[$1 % ${#cpus[@]}]}" "${@:2}"
 }
 
+page_size() {
+	awk '/^KernelPageSize:/ { print $2 "K"; exit }' /proc/self/smaps
+}
+
 # Loads dsw.ko until the test ends. Guests only.
 load_module() {
 	[[ -e /dev/dsw ]] || insmod "$SUITE/guest/dsw.ko"

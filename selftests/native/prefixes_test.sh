@@ -44,7 +44,7 @@ test_bpf_sites_replay_as_native_ones_do() {
 				i % 3 ? "10.1." i % 251 "." : "2001:db8:" i % 5 "::", i % 241, i % 2
 	}' >"$tmp/log.csv"
 	"${replay[@]}" >"$tmp/native"
-	"${replay[@]}" --engine bpf --root user --ring-size 4K | cmp - "$tmp/native"
+	"${replay[@]}" --engine bpf --root user --ring-size "$(page_size)" | cmp - "$tmp/native"
 	grep -q '"key":"2001:db8:4::/64"[^{]*"frequent":true' "$tmp/native"
 }
 

@@ -26,7 +26,7 @@ stall() {
 begin() {
 	mkfifo "$tmp/later"
 	hold work efault=700 pid="$tmp/made" wait="$tmp/later" efault=300
-	watch viewer --errno EFAULT --pid "${pid_of[work]}" --ring-size 4K "$@"
+	watch viewer --errno EFAULT --pid "${pid_of[work]}" --ring-size "$(page_size)" "$@"
 }
 
 test_answers_are_flagged_until_they_are_right_again() {
