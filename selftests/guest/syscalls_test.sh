@@ -65,11 +65,11 @@ test_signals_and_exits() {
 	with_roots check_signals_and_exits
 }
 
-# Before Linux 6.11, a uretprobe is a trap and no call.
+# On arm64, and before Linux 6.11, a uretprobe is a trap and no call.
 test_uretprobes_are_not_sigreturns() {
 	local calls=50
 
-	[[ $(uname -r) != 6.1.* ]] || calls=0
+	[[ $HOSTTYPE == x86_64 && $(uname -r) != 6.1.* ]] || calls=0
 	count -- make_calls probed=50 signals=7
 	expect --others $START_UP uretprobe=$calls rt_sigreturn=7
 }
