@@ -164,7 +164,11 @@ static void read_one(struct fake_sites *fake, uint64_t *seed)
 			break;
 		}
 		TALLY(queries, 1);
-		TALLY(faults, !!asked.query.summary.failure);
+		if (asked.query.summary.failure) {
+			dprintf(STDERR_FILENO, "# %s has failure %u\n", name,
+				asked.query.summary.failure);
+			TALLY(faults, 1);
+		}
 		succeeded(call(monitor.fd, DSW_IOC_COUNT,
 			       &(struct dsw_count){ .item.key = { 7 } }),
 			  ESHUTDOWN);
