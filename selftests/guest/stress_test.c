@@ -136,6 +136,16 @@ static void stop_one(struct fake_sites *fake, uint64_t *seed)
 	close(fd);
 }
 
+/* A fake monitor fails if its starter is killed while it steps or cuts. */
+static void check_failure(const char *name, u32 failure)
+{
+	if (!failure ||
+	    (failure == DSW_FAILURE_TICK_PROGRAM && strcmp(name, "real") != 0))
+		return;
+	dprintf(STDERR_FILENO, "# %s has failure %u\n", name, failure);
+	TALLY(faults, 1);
+}
+
 static void read_one(struct fake_sites *fake, uint64_t *seed)
 {
 	static const unsigned long commands[] = { DSW_IOC_QUERY,
@@ -164,11 +174,7 @@ static void read_one(struct fake_sites *fake, uint64_t *seed)
 			break;
 		}
 		TALLY(queries, 1);
-		if (asked.query.summary.failure) {
-			dprintf(STDERR_FILENO, "# %s has failure %u\n", name,
-				asked.query.summary.failure);
-			TALLY(faults, 1);
-		}
+		check_failure(name, asked.query.summary.failure);
 		succeeded(call(monitor.fd, DSW_IOC_COUNT,
 			       &(struct dsw_count){ .item.key = { 7 } }),
 			  ESHUTDOWN);
