@@ -390,7 +390,7 @@ TEST(names_that_are_in_use_outlast_the_others)
 				     text_of(DSW_FIELD_CGROUP, first));
 	}
 	EXPECT_STREQ("#1000000000001", text_of(DSW_FIELD_CGROUP, first + 1));
-	EXPECT_STREQ("/gone-9000", text_of(DSW_FIELD_CGROUP, first + 9000));
+	EXPECT_STREQ("/gone-17000", text_of(DSW_FIELD_CGROUP, first + 17000));
 }
 
 TEST_HARNESS_MAIN
