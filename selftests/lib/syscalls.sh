@@ -107,7 +107,7 @@ check_odd_returns() {
 	count "$@" -- make_calls nested=10 jumps=10 execveat threads=7 killed=3 \
 		interrupted=4 deny getsid=30 number=-1 nested=5 interrupted=2 trapped=6
 	expect --others $((2 * START_UP)) -- rt_sigreturn=42 -1=35 execve=1 \
-		execveat=1 $CLONE=10 exit=7 exit_group=1 getpgid=3 getsid=30 \
+		execveat=1 "$CLONE=10" exit=7 exit_group=1 getpgid=3 getsid=30 \
 		rt_sigsuspend=6 sendmsg=6 getppid=7 kill=15 tgkill=31
 }
 
