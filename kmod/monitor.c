@@ -152,8 +152,11 @@ static void settle_work(struct work_struct *work)
 void dsw_monitor_settle(struct dsw_monitor *monitor)
 {
 	atomic_inc(&monitor->nr_settlers);
+	/* A flush would miss work that another caller is still queueing. */
+	mutex_lock(&monitor->settle_lock);
 	queue_work(tick_queue, &monitor->settle_work);
 	flush_work(&monitor->settle_work);
+	mutex_unlock(&monitor->settle_lock);
 }
 
 void dsw_monitor_unsettle(struct dsw_monitor *monitor)
@@ -177,6 +180,7 @@ static void release(struct kref *refs)
 	dsw_sites_put(&monitor->sites);
 	kvfree(monitor->root);
 	kfree(monitor->workers);
+	mutex_destroy(&monitor->settle_lock);
 	mutex_destroy(&monitor->tick_lock);
 	mutex_destroy(&monitor->snapshot_lock);
 	kfree(monitor);
@@ -237,6 +241,7 @@ struct dsw_monitor *dsw_monitor_create(const struct dsw_start *start)
 	INIT_WORK(&monitor->settle_work, settle_work);
 	hrtimer_setup(&monitor->timer, tick_timer, CLOCK_BOOTTIME,
 		      HRTIMER_MODE_ABS);
+	mutex_init(&monitor->settle_lock);
 	mutex_init(&monitor->tick_lock);
 	mutex_init(&monitor->snapshot_lock);
 	init_waitqueue_head(&monitor->readers);
