@@ -181,6 +181,10 @@ TEST_F(family, ends_with_its_last_member_although_exits_were_missed)
 		argv[2] = NULL;
 	ASSERT_EQ(0, test_sites_attach(&sites, argv,
 				       variant->by_pid ? 0 : child.pid));
+	/* Only a command waits for its exec to be marked. */
+	EXPECT_EQ(!variant->by_pid, find_hook(&sites, "dsw_task_rename") <
+					    sites.info.nr_lasting_progs);
+	EXPECT_GT(sites.info.nr_lasting_progs, find_hook(&sites, "dsw_fork"));
 	close(sites.held_fds[find_hook(&sites, "dsw_task_exit")]);
 	ASSERT_EQ(0, dsw_child_release(&child));
 	EXPECT_FALSE(has_ended(&sites));
@@ -205,6 +209,14 @@ TEST(a_map_call_runs_in_real_time_and_leaves_the_priority_as_it_was)
 	param.sched_priority = 5;
 	ASSERT_EQ(0, sched_setscheduler(0, SCHED_RR, &param));
 	EXPECT_EQ(SCHED_RR, dsw_map_call(sched_getscheduler(0)));
+}
+
+TEST(a_map_call_does_not_count_towards_a_limit_on_real_time)
+{
+	const struct rlimit limit = { 200000, 200000 };
+
+	ASSERT_EQ(0, setrlimit(RLIMIT_RTTIME, &limit));
+	EXPECT_EQ(SCHED_OTHER, dsw_map_call(sched_getscheduler(0)));
 }
 
 TEST_HARNESS_MAIN

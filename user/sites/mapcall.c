@@ -2,6 +2,17 @@
 #include "sites/mapcall.h"
 
 #include <sched.h>
+#include <stdbool.h>
+#include <sys/resource.h>
+
+/* Only a sleep resets what that limit counts, so the calls would add up to a kill. */
+static bool real_time_is_limited(void)
+{
+	struct rlimit limit;
+
+	return getrlimit(RLIMIT_RTTIME, &limit) ||
+	       limit.rlim_cur != RLIM_INFINITY;
+}
 
 int dsw_map_call_begin(void)
 {
@@ -10,7 +21,8 @@ int dsw_map_call_begin(void)
 
 	if (kind != SCHED_OTHER && kind != SCHED_BATCH && kind != SCHED_IDLE)
 		return -1;
-	if (sched_setscheduler(0, SCHED_FIFO | (policy & SCHED_RESET_ON_FORK),
+	if (real_time_is_limited() ||
+	    sched_setscheduler(0, SCHED_FIFO | (policy & SCHED_RESET_ON_FORK),
 			       &(struct sched_param){ 1 }))
 		return -1;
 	return policy;

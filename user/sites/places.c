@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "sites/mapcall.h"
+
 struct layout {
 	struct dsw_placing placing;
 	union dsw_place places[DSW_SITES_MAX];
@@ -63,6 +65,11 @@ static int hand_over(struct bpf_object *object, const char *name, int fd,
 	return err;
 }
 
+static int set_element(int fd, u32 index, const void *value)
+{
+	return dsw_map_call(bpf_map_update_elem(fd, &index, value, BPF_ANY));
+}
+
 static int make_places(const struct layout *layout, u32 nr_sites,
 		       struct bpf_object *object)
 {
@@ -73,8 +80,7 @@ static int make_places(const struct layout *layout, u32 nr_sites,
 	for (u32 i = layout->placing.nr_direct; fd >= 0 && !err && i < nr_sites;
 	     i++)
 		if (layout->places[i].word)
-			err = bpf_map_update_elem(fd, &i, &layout->places[i],
-						  BPF_ANY);
+			err = set_element(fd, i, &layout->places[i]);
 	return hand_over(object, "dsw_places", fd, err);
 }
 
@@ -105,7 +111,7 @@ static int make_nodes(const struct layout *layout, int first_fd, u32 site_bytes,
 				sizeof(u32), sizeof(int), layout->arrays_end,
 				&options);
 	u32 i = DSW_FIRST_ARRAY;
-	int err = fd < 0 ? fd : bpf_map_update_elem(fd, &i, &first_fd, BPF_ANY);
+	int err = fd < 0 ? fd : set_element(fd, i, &first_fd);
 
 	while (!err && ++i < layout->arrays_end) {
 		int array_fd = make_array(layout, i, site_bytes);
@@ -114,7 +120,7 @@ static int make_nodes(const struct layout *layout, int first_fd, u32 site_bytes,
 			err = array_fd;
 			break;
 		}
-		err = bpf_map_update_elem(fd, &i, &array_fd, BPF_ANY);
+		err = set_element(fd, i, &array_fd);
 		close(array_fd);
 	}
 	return hand_over(object, "dsw_nodes", fd, err);

@@ -6,6 +6,7 @@
 
 #include "common/error.h"
 #include "common/host.h"
+#include "sites/mapcall.h"
 #include "sites/sites.h"
 #include "sites/traits.h"
 #include "sources/cgroups/hierarchy.h"
@@ -168,8 +169,9 @@ static int load(struct dsw_syscalls_bpf *skeleton, bool perf,
 static int select_cgroup(struct dsw_syscalls_bpf *skeleton, int cgroup_fd)
 {
 	u32 first = 0;
-	int err = bpf_map_update_elem(bpf_map__fd(skeleton->maps.dsw_cgroup),
-				      &first, &cgroup_fd, BPF_ANY);
+	int err = dsw_map_call(
+		bpf_map_update_elem(bpf_map__fd(skeleton->maps.dsw_cgroup),
+				    &first, &cgroup_fd, BPF_ANY));
 
 	return err ? dsw_error(err, "select the cgroup: %s", strerror(-err)) :
 		     0;
@@ -198,7 +200,7 @@ static int attach_hook(const struct hook *hook,
 	return err ?: dsw_sites_watch(sites, fd);
 }
 
-static int hook_all(struct dsw_syscalls_bpf *skeleton,
+static int hook_all(struct dsw_syscalls_bpf *skeleton, pid_t child,
 		    const struct dsw_perf_events *events,
 		    struct dsw_sites *sites)
 {
@@ -209,9 +211,9 @@ static int hook_all(struct dsw_syscalls_bpf *skeleton,
 		if (hooks.at[i].wanted)
 			err = attach_hook(&hooks.at[i], events, sites);
 	sites->slow_to_close = events->used;
-	/* The first two mark tasks, and a missed one stays unmarked. */
+	/* The first marks children, the second a command; a miss is for good. */
 	if (skeleton->rodata->dsw_settings.inherited)
-		sites->info.nr_lasting_progs = 2;
+		sites->info.nr_lasting_progs = child ? 2 : 1;
 	return err;
 }
 
@@ -231,7 +233,7 @@ static int load_and_hook(struct dsw_syscalls_bpf *skeleton, pid_t child,
 			child, bpf_map__fd(skeleton->maps.dsw_tasks),
 			bpf_map__fd(skeleton->maps.dsw_life));
 	if (!err)
-		err = hook_all(skeleton, &events, sites);
+		err = hook_all(skeleton, child, &events, sites);
 	dsw_perf_events_close(&events);
 	return err;
 }
