@@ -70,13 +70,13 @@ static __always_inline void
 dsw_buffer_add_value(const volatile struct dsw_plan *plan,
 		     struct dsw_buffer *buffer, u64 value, u64 times)
 {
-	u64 offset = plan->histogram_offset, *histogram;
+	u64 offset = plan->histogram_offset;
 
 	if (!offset)
 		return;
-	histogram = dsw_histogram_of(buffer, offset);
 	buffer->values += times;
-	histogram[dsw_bucket(value) & DSW_BUCKET_MASK] += times;
+	dsw_bucket_add(plan, dsw_histogram_of(buffer, offset),
+		       dsw_bucket(value), times);
 }
 
 /* Returns false if the total has no room for @weight. */

@@ -117,19 +117,39 @@ static __always_inline u64 dsw_key_slot(struct dsw_site *site,
 }
 
 /*
- * Under a plan that purges, a pane keeps a key in one word: its count, its
- * entry, and the coarse rung of its set's error.
+ * A pane's slot has a key's count and a tag: its entry, and under a plan that
+ * purges the coarse rung of its set's error. The two share a word if they fit.
  */
-static __always_inline u64 dsw_kept_entry(struct dsw_site *site, u64 kept)
+static __always_inline u64 dsw_slot_tag(struct dsw_site *site, u64 slot)
 {
-	return kept >> DSW_RUNG_BITS & dsw_plan_of(site)->entries.mask;
+	if (dsw_plan_of(site)->count_shift)
+		return *(u64 *)dsw_at(site, key_counts, slot);
+	return *(u32 *)dsw_at(site, key_tags, slot);
 }
 
-/* The most that the key may have had in the pane. */
-static __always_inline u64 dsw_kept_most(struct dsw_site *site, u64 kept)
+static __always_inline u64 dsw_slot_count(struct dsw_site *site, u64 slot)
 {
-	return (kept >> dsw_plan_of(site)->count_shift) +
-	       dsw_coarse_high(kept & DSW_RUNG_MASK);
+	return *(u64 *)dsw_at(site, key_counts, slot) >>
+	       dsw_plan_of(site)->count_shift;
+}
+
+static __always_inline u64 dsw_slot_entry(struct dsw_site *site, u64 slot)
+{
+	const volatile struct dsw_plan *plan = dsw_plan_of(site);
+
+	return dsw_slot_tag(site, slot) >> (plan->purges ? DSW_RUNG_BITS : 0) &
+	       plan->entries.mask;
+}
+
+static __always_inline void dsw_slot_set(struct dsw_site *site, u64 slot,
+					 u64 count, u64 tag)
+{
+	u64 shift = dsw_plan_of(site)->count_shift;
+	u64 *word = dsw_at(site, key_counts, slot);
+
+	*word = count << shift | (tag & ((1ULL << shift) - 1));
+	if (!shift)
+		*(u32 *)dsw_at(site, key_tags, slot) = tag;
 }
 
 /* Adds a pane's count and sums to @entry if @sign is 1, or removes them. */
@@ -153,23 +173,22 @@ static __always_inline void dsw_entry_add(struct dsw_site *site,
 	}
 }
 
+static __always_inline void dsw_slot_retract(struct dsw_site *site, u64 slot)
+{
+	struct dsw_entry *entry =
+		dsw_at(site, entries, dsw_slot_entry(site, slot));
+
+	dsw_entry_add(site, entry, dsw_at(site, key_counts, slot), -1);
+	dsw_entry_put(site, entry);
+}
+
 static __always_inline bool dsw_keys_retract_step(struct dsw_site *site,
 						  struct dsw_pane *pane)
 {
-	struct dsw_entry *entry;
-	u64 slot, *figures;
-
 	if (!pane->nr_keys)
 		return true;
 	pane->nr_keys--;
-	slot = dsw_key_slot(site, pane);
-	figures = dsw_at(site, key_counts, slot);
-	entry = dsw_at(site, entries,
-		       dsw_plan_of(site)->purges ?
-			       dsw_kept_entry(site, figures[0]) :
-			       *(u32 *)dsw_at(site, key_entries, slot));
-	dsw_entry_add(site, entry, figures, -1);
-	dsw_entry_put(site, entry);
+	dsw_slot_retract(site, dsw_key_slot(site, pane));
 	return false;
 }
 
@@ -183,7 +202,7 @@ static __always_inline void
 dsw_keys_keep(struct dsw_site *site, struct dsw_pane *pane, struct dsw_way *way)
 {
 	const volatile struct dsw_plan *plan = dsw_plan_of(site);
-	u64 slot = dsw_key_slot(site, pane), *figures;
+	u64 slot = dsw_key_slot(site, pane), tag, *figures;
 	struct dsw_entry *entry;
 
 	/* Only a buffer that still had a writer can get here. */
@@ -201,15 +220,11 @@ dsw_keys_keep(struct dsw_site *site, struct dsw_pane *pane, struct dsw_way *way)
 	entry = dsw_entry_get(site, way->key);
 	if (plan->budget.has_pairs)
 		dsw_link_of(plan, way) |= site->at.entry;
+	tag = site->at.entry;
+	if (plan->purges)
+		tag = tag << DSW_RUNG_BITS | dsw_coarse(site->at.set_error);
+	dsw_slot_set(site, slot, way->count, tag);
 	figures = dsw_at(site, key_counts, slot);
-	if (plan->purges) {
-		figures[0] = way->count << plan->count_shift |
-			     (u64)site->at.entry << DSW_RUNG_BITS |
-			     dsw_coarse(site->at.set_error);
-	} else {
-		figures[0] = way->count;
-		*(u32 *)dsw_at(site, key_entries, slot) = site->at.entry;
-	}
 	dsw_for_each_sum(i, plan)
 		figures[1 + i] = dsw_sums_of(plan, way)[i];
 	dsw_entry_add(site, entry, figures, 1);

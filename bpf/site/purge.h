@@ -35,16 +35,33 @@ enum dsw_purge_stage {
 	DSW_PURGE_DROP,
 };
 
-/* Credit is counted in these parts of one event. */
-#define dsw_credit_parts(site) (200ULL * dsw_budget_of(site)->heavy_keys)
+/* floor(@x * @times / @over), for a small fraction of at most 1. */
+static __always_inline u64 dsw_part(u64 x, u64 times, u64 over)
+{
+	return x / over * times + x % over * times / over;
+}
+
+/*
+ * The error that @credit allows. Credit is counted as the weight of the rest
+ * that earns it, so that a window's cannot overflow.
+ */
+static __always_inline u64 dsw_credit_worth(struct dsw_site *site, u64 credit)
+{
+	return dsw_part(credit, 3, 8ULL * dsw_budget_of(site)->heavy_keys);
+}
 
 /* A pane's error may reach 0.375 of its rest, and 0.32 of its total, over K. */
 static __always_inline u64 dsw_credit_of(struct dsw_site *site,
 					 const struct dsw_pane *pane)
 {
-	return dsw_sub_sat(min_t(u64, 75 * pane->sums.rest,
-				 64 * pane->sums.total),
-			   pane->sums.error * dsw_credit_parts(site));
+	u64 rest =
+		min_t(u64, pane->sums.rest, dsw_part(pane->sums.total, 64, 75));
+	u64 price = 8ULL * dsw_budget_of(site)->heavy_keys;
+	u64 error = pane->sums.error;
+
+	if (error > dsw_credit_worth(site, rest))
+		return 0;
+	return rest - error / 3 * price - (error % 3 * price + 2) / 3;
 }
 
 /* No key lacks more than this. */
@@ -52,7 +69,7 @@ static __always_inline u64 dsw_window_error(struct dsw_site *site)
 {
 	if (!dsw_plan_of(site)->purges)
 		return site->window.error;
-	return site->window.error + site->window.spent / dsw_credit_parts(site);
+	return site->window.error + dsw_credit_worth(site, site->window.spent);
 }
 
 static __always_inline bool dsw_purge_reaches(struct dsw_site *site, u64 age)
@@ -74,7 +91,7 @@ static __always_inline void dsw_purge_gain(struct dsw_site *site, u64 credit)
 
 	purge->credit += credit;
 	purge->covered =
-		dsw_rung(purge->credit / dsw_credit_parts(site), DSW_MARK_BITS);
+		dsw_rung(dsw_credit_worth(site, purge->credit), DSW_MARK_BITS);
 }
 
 static __always_inline void dsw_mark_raise(const struct dsw_purge *purge,
@@ -84,7 +101,7 @@ static __always_inline void dsw_mark_raise(const struct dsw_purge *purge,
 
 	if (*mark == DSW_MARK_NEEDED || !excess)
 		return;
-	excess += dsw_rung_value(*mark, DSW_MARK_BITS);
+	excess = dsw_add_sat(excess, dsw_rung_value(*mark, DSW_MARK_BITS));
 	rung = dsw_rung(excess - 1, DSW_MARK_BITS) + 1;
 	*mark = rung > purge->covered ? DSW_MARK_NEEDED : rung;
 }
@@ -145,17 +162,20 @@ static __always_inline void dsw_purge_spend(struct dsw_site *site)
 	dsw_purge_gain(site, credit);
 }
 
-static __always_inline void dsw_purge_drop(struct dsw_site *site,
-					   struct dsw_pane *pane, u64 *kept)
+static __always_inline void dsw_purge_drop(struct dsw_site *site, u64 slot,
+					   u64 last)
 {
-	u64 first = site->purge.pane * dsw_plan_of(site)->keys_per_pane;
-	struct dsw_entry *entry =
-		dsw_at(site, entries, dsw_kept_entry(site, *kept));
-
-	dsw_entry_add(site, entry, kept, -1);
-	*kept = *(u64 *)dsw_at(site, key_counts, first + --pane->nr_keys);
-	dsw_entry_put(site, entry);
+	dsw_slot_retract(site, slot);
+	dsw_slot_set(site, slot, dsw_slot_count(site, last),
+		     dsw_slot_tag(site, last));
 	site->at.index += DSW_DROP_STEPS - 1;
+}
+
+/* The most that the key may have had in its pane. */
+static __always_inline u64 dsw_slot_most(struct dsw_site *site, u64 slot)
+{
+	return dsw_slot_count(site, slot) +
+	       dsw_coarse_high(dsw_slot_tag(site, slot) & DSW_RUNG_MASK);
 }
 
 /* Takes a pane's keys from the last, so that a gap is filled by one seen. */
@@ -164,15 +184,15 @@ static __always_inline void dsw_purge_next_key(struct dsw_site *site)
 	struct dsw_purge *purge = &site->purge;
 	struct dsw_pane *pane = dsw_at(site, panes, purge->pane);
 	u64 first = purge->pane * dsw_plan_of(site)->keys_per_pane;
-	u64 *kept = dsw_at(site, key_counts, first + purge->left - 1);
-	u32 *mark = dsw_at(site, marks, dsw_kept_entry(site, *kept));
+	u64 slot = first + purge->left - 1;
+	u32 *mark = dsw_at(site, marks, dsw_slot_entry(site, slot));
 
 	if (purge->stage == DSW_PURGE_SPARE) {
 		purge->nr_spared += !*mark;
 		*mark = DSW_MARK_NEEDED;
 	} else if (purge->stage == DSW_PURGE_WEIGH) {
 		dsw_mark_raise(purge, mark,
-			       dsw_sub_sat(dsw_kept_most(site, *kept),
+			       dsw_sub_sat(dsw_slot_most(site, slot),
 					   pane->sums.error));
 	} else if (*mark != DSW_MARK_NEEDED) {
 		/* No more credit is spent than the heaviest such key needs. */
@@ -181,7 +201,7 @@ static __always_inline void dsw_purge_next_key(struct dsw_site *site)
 			dsw_purge_spend(site);
 			return;
 		}
-		dsw_purge_drop(site, pane, kept);
+		dsw_purge_drop(site, slot, first + --pane->nr_keys);
 	}
 	purge->left--;
 }

@@ -77,7 +77,25 @@ struct dsw_buffer {
 	struct dsw_set sets[];
 };
 
-#define dsw_histogram_of(buffer, offset) ((u64 *)((char *)(buffer) + (offset)))
+#define dsw_histogram_of(buffer, offset) ((char *)(buffer) + (offset))
+
+static __always_inline u64 dsw_bucket_get(const volatile struct dsw_plan *plan,
+					  const void *histogram, u64 bucket)
+{
+	if (plan->narrow_buckets)
+		return ((const u32 *)histogram)[bucket & DSW_BUCKET_MASK];
+	return ((const u64 *)histogram)[bucket & DSW_BUCKET_MASK];
+}
+
+static __always_inline void dsw_bucket_add(const volatile struct dsw_plan *plan,
+					   void *histogram, u64 bucket,
+					   u64 count)
+{
+	if (plan->narrow_buckets)
+		((u32 *)histogram)[bucket & DSW_BUCKET_MASK] += count;
+	else
+		((u64 *)histogram)[bucket & DSW_BUCKET_MASK] += count;
+}
 
 /* What a pane adds to the window; the window is their sum. */
 struct dsw_sums {

@@ -125,6 +125,9 @@ static __always_inline void dsw_fold_begin(struct dsw_site *site,
 		pane->sums.total = buffer->total;
 		pane->busy = buffer->total || plan->budget.nr_sums;
 	}
+	if (plan->narrow_buckets &&
+	    site->window.values + buffer->values > U32_MAX)
+		pane->reasons |= DSW_REASON_OVERFLOW;
 	dsw_for_each_sum(i, plan) {
 		pane->sums.sizes[i] = (buffer->sums[i] >> DSW_PANE_BITS) + 1;
 		if ((site->window.sizes[i] + pane->sums.sizes[i]) >>

@@ -13,15 +13,24 @@
 #include "site/site.h"
 
 /* The sum of the block of buckets that ends just below @end. */
-static __always_inline u64 dsw_block_sum(const u64 *histogram, u64 end)
+static __always_inline u64 dsw_block_sum(const volatile struct dsw_plan *plan,
+					 const void *histogram, u64 end)
 {
-	const u64 *block = histogram + ((end - DSW_BUCKET_BLOCK) &
-					DSW_BUCKET_MASK & -DSW_BUCKET_BLOCK);
+	u64 first = (end - DSW_BUCKET_BLOCK) & DSW_BUCKET_MASK &
+		    -DSW_BUCKET_BLOCK;
+	const u32 *narrow = (const u32 *)histogram + first;
+	const u64 *wide = (const u64 *)histogram + first;
 	u64 sum = 0;
 
-	dsw_unrolled
-	for (u64 i = 0; i < DSW_BUCKET_BLOCK; i++)
-		sum += block[i];
+	if (plan->narrow_buckets) {
+		dsw_unrolled
+		for (u64 i = 0; i < DSW_BUCKET_BLOCK; i++)
+			sum += narrow[i];
+	} else {
+		dsw_unrolled
+		for (u64 i = 0; i < DSW_BUCKET_BLOCK; i++)
+			sum += wide[i];
+	}
 	return sum;
 }
 
@@ -50,7 +59,8 @@ static __always_inline bool dsw_values_retract_step(struct dsw_site *site,
 		return true;
 	pane->nr_runs--;
 	run = *dsw_next_run(site, pane);
-	*(u64 *)dsw_at(site, histogram, run) -= dsw_run_count(run);
+	dsw_bucket_add(dsw_plan_of(site), dsw_at(site, histogram, 0), run,
+		       -dsw_run_count(run));
 	return false;
 }
 
@@ -76,7 +86,8 @@ static __always_inline bool dsw_values_merge(struct dsw_site *site,
 	run = run << DSW_RUN_COUNT_SHIFT | bucket;
 	count = dsw_run_count(run);
 	*dsw_next_run(site, pane) = run;
-	*(u64 *)dsw_at(site, histogram, bucket) += count;
+	dsw_bucket_add(dsw_plan_of(site), dsw_at(site, histogram, 0), bucket,
+		       count);
 	pane->nr_runs++;
 	pane->sums.values += count;
 	site->at.pending = pending - count;
@@ -89,7 +100,7 @@ static __always_inline bool dsw_values_fold_step(struct dsw_site *site,
 						 struct dsw_buffer *buffer)
 {
 	const volatile struct dsw_plan *plan = dsw_plan_of(site);
-	u64 *histogram = dsw_histogram_of(buffer, plan->histogram_offset);
+	void *histogram = dsw_histogram_of(buffer, plan->histogram_offset);
 	struct dsw_cursor *at = &site->at;
 	u64 end = plan->nr_buckets - at->index;
 	u64 bucket = (end - 1) & DSW_BUCKET_MASK;
@@ -97,10 +108,10 @@ static __always_inline bool dsw_values_fold_step(struct dsw_site *site,
 	if (!plan->has_values || !buffer->values || !end)
 		return true;
 	if (!at->left_over) {
-		u64 count = histogram[bucket];
+		u64 count = dsw_bucket_get(plan, histogram, bucket);
 
 		if (!(end % DSW_BUCKET_BLOCK) &&
-		    !dsw_block_sum(histogram, end)) {
+		    !dsw_block_sum(plan, histogram, end)) {
 			at->index += DSW_BUCKET_BLOCK;
 			return false;
 		}
@@ -109,7 +120,7 @@ static __always_inline bool dsw_values_fold_step(struct dsw_site *site,
 			return false;
 		}
 		if (at->clear)
-			histogram[bucket] = 0;
+			dsw_bucket_add(plan, histogram, bucket, -count);
 		at->pending += count;
 	}
 	at->left_over = at->fold &&
@@ -124,14 +135,15 @@ static __always_inline bool dsw_values_fold_step(struct dsw_site *site,
  */
 static __always_inline bool dsw_values_seek_step(struct dsw_site *site)
 {
+	const volatile struct dsw_plan *plan = dsw_plan_of(site);
+	const void *histogram = dsw_at(site, histogram, 0);
 	struct dsw_cursor *at = &site->at;
-	u64 *histogram = dsw_at(site, histogram, 0);
 
 	if (at->through >= at->rank || !at->bucket)
 		return true;
 	if (!(at->bucket % DSW_BUCKET_BLOCK)) {
-		u64 through =
-			at->through + dsw_block_sum(histogram, at->bucket);
+		u64 through = at->through +
+			      dsw_block_sum(plan, histogram, at->bucket);
 
 		if (through < at->rank) {
 			at->through = through;
@@ -139,7 +151,7 @@ static __always_inline bool dsw_values_seek_step(struct dsw_site *site)
 			return false;
 		}
 	}
-	at->through += histogram[--at->bucket & DSW_BUCKET_MASK];
+	at->through += dsw_bucket_get(plan, histogram, --at->bucket);
 	return false;
 }
 

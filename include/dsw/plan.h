@@ -40,6 +40,7 @@ struct dsw_plan {
 	u64 plain_words; /* key_words, or 0 if there is a label or a column */
 	u64 small_keys; /* one word, as a rule below DSW_SMALL_KEYS */
 	u64 histogram_offset; /* within a buffer; 0 without values */
+	u64 narrow_buckets; /* histograms count in 32 bits */
 	u64 weighted; /* a pane's total may overflow */
 	struct dsw_region buffers;
 	u64 set_mask;
@@ -59,7 +60,7 @@ struct dsw_plan {
 	struct dsw_region heads;
 	struct dsw_region panes;
 	struct dsw_region key_counts;
-	struct dsw_region key_entries;
+	struct dsw_region key_tags;
 	struct dsw_region marks;
 	struct dsw_region told;
 	struct dsw_region pairs;
@@ -77,7 +78,7 @@ struct dsw_plan {
 	u64 runs_per_pane;
 	u64 whole_stream;
 	u64 purges; /* the entries are fewer than the panes' keys */
-	u64 count_shift; /* in key_counts; 0 unless it purges */
+	u64 count_shift; /* in key_counts; 0 if the tags are in key_tags */
 	u64 refresh_ticks; /* that events seen may stay untold; 0 is for ever */
 	u64 site_bytes;
 };

@@ -35,19 +35,28 @@ test_long_keys() {
 	check_engines_agree user -w 4s
 }
 
-# 15,000 light keys in a window, where a site has room for under 10,000.
-test_purged_keys() {
-	awk 'BEGIN {
-		print "time,key"
+# check_purge WEIGHT [OPTION]...: 15,000 light keys in a window, which a site that
+# purges has no room for.
+check_purge() {
+	awk -v weight="$1" 'BEGIN {
+		print "time,key,weight"
 		for (i = 0; i < 20000; i++)
-			printf "%.3f,%s\n", i / 1560, i % 30 ? i % 17000 : "heavy"
+			printf "%.3f,%s,%s\n", i / 1560, i % 30 ? i % 17000 : "heavy", weight
 	}' >"$tmp/log.csv"
-	check_engines_agree user
+	check_engines_agree user "${@:2}"
 	mv "$tmp/bpf" "$tmp/unpurged"
-	check_engines_agree user --tardiness 0
+	check_engines_agree user "${@:2}" --tardiness 0
 	assert_json "$(<"$tmp/bpf")" .guaranteed
 	run cmp -s "$tmp/bpf" "$tmp/unpurged"
 	assert_status 1
+}
+
+test_purged_keys() {
+	check_purge 1 --weight events
+}
+
+test_purged_keys_whose_counts_need_a_whole_word() {
+	check_purge 100000000000000
 }
 
 test_a_pipe_has_room_for_a_stated_number_of_sites() {

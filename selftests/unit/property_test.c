@@ -93,6 +93,9 @@ SHAPE(ties);
 SHAPE(marginal);
 SHAPE(weighted);
 
+/* In a short window, their histograms count in 32 bits. */
+static const struct dsw_source calls = { .kind = DSW_SOURCE_SYSCALLS };
+
 static u64 nr_seeds(void)
 {
 	const char *asked = getenv("DSW_TEST_SEEDS");
@@ -119,6 +122,7 @@ TEST_F(stream, meets_the_fine_guarantees)
 		struct trial trial = trial_at_random(variant->shape, seed);
 
 		trial.protocol = DSW_PROTOCOL_FINE;
+		trial.source = seed % 2 ? &calls : NULL;
 		trial.ticks = 30;
 		trial.settle_from = 20;
 		if (seed % 5 < 2)
@@ -163,6 +167,41 @@ TEST(a_total_past_2_to_the_64_is_flagged_until_it_expires)
 		EXPECT_EQ(0, trial.last.total.high);
 		trial_close(&trial);
 	}
+}
+
+/* Gives the reasons of two ticks that have 2^32 values, less @fewer. */
+static u32 reasons_for_many_values(u64 tick_ns, u32 fewer)
+{
+	struct trial trial = { .source = &calls, .tick_ns = tick_ns };
+	struct dsw_feed feed = { .event = { .value = 7, .events = 1 } };
+	u32 reasons;
+
+	trial_open(&trial);
+	trial.exact.quiet = true;
+	for (u32 i = 0; i < 2; i++) {
+		feed.event.values = (1U << 31) - i * fewer;
+		trial.engine->ops->feed(trial.engine, &feed);
+		trial_end_tick(&trial);
+	}
+	reasons = trial.reasons;
+	for (u32 i = 0; i < trial.window; i++)
+		trial_end_tick(&trial);
+	/* They must leave nothing behind. */
+	trial.violations = trial.reasons = 0;
+	trial.shape = skewed;
+	trial.rate = 100;
+	trial_feed_tick(&trial);
+	trial_end_tick(&trial);
+	trial_close(&trial);
+	return trial.violations | trial.reasons ? U32_MAX : reasons;
+}
+
+TEST(more_calls_than_a_short_window_can_have_are_flagged)
+{
+	EXPECT_EQ(0, reasons_for_many_values(NSEC_PER_SEC, 1));
+	EXPECT_EQ(DSW_REASON_OVERFLOW,
+		  reasons_for_many_values(NSEC_PER_SEC, 0));
+	EXPECT_EQ(0, reasons_for_many_values(5 * NSEC_PER_SEC, 0));
 }
 
 TEST(colliding_keys_keep_their_bounds_and_lose_the_guarantee)

@@ -72,19 +72,18 @@ static void wander(struct trial *trial, u64 ticks, u64 unit)
 	}
 }
 
-TEST(the_guarantees_hold_for_keys_that_come_back)
+static void come_back(struct __test_metadata *_metadata,
+		      const struct dsw_source *source, u64 unit)
 {
 	const char *asked = getenv("DSW_TEST_SEEDS");
 	u64 seeds = asked ? strtoull(asked, NULL, 10) : 4, purged = 0;
 
 	for (u64 seed = 0; seed < seeds; seed++) {
-		bool heavy = seed % 3 == 2; /* so that marks are rounded */
 		struct trial trial;
 
-		open_trial(&trial, heavy ? &packet_bytes : &events,
-			   20 + 30 * (seed % 4), seed);
+		open_trial(&trial, source, 20 + 30 * (seed % 4), seed);
 		trial.settle_from = trial.window;
-		wander(&trial, 2 * trial.window + 40, heavy ? 1 << 27 : 1);
+		wander(&trial, 2 * trial.window + 40, unit);
 		purged += !!site_of(&trial)->purge.next_tick;
 		for (u32 i = 0; i < trial.window; i++)
 			trial_end_tick(&trial);
@@ -96,17 +95,33 @@ TEST(the_guarantees_hold_for_keys_that_come_back)
 	EXPECT_GT(2 * purged, seeds);
 }
 
-/* Each pane in turn is much of what is left, so it needs most of its keys. */
+TEST(the_guarantees_hold_for_keys_that_come_back)
+{
+	come_back(_metadata, &events, 1);
+}
+
+/* Marks are rounded then. */
+TEST(they_hold_for_heavy_keys)
+{
+	come_back(_metadata, &packet_bytes, 1 << 27);
+}
+
+TEST(they_hold_for_keys_that_need_a_whole_word)
+{
+	come_back(_metadata, &call_bytes, 1ULL << 44);
+}
+
+/* Each pane in turn is @thirds of what is left, so it needs most of its keys. */
 static void fade(struct __test_metadata *_metadata,
-		 const struct dsw_source *source, u64 total)
+		 const struct dsw_source *source, u64 total, u64 thirds)
 {
 	for (u64 keys = 2 * K; keys <= 4 * K; keys += K) {
-		u64 weight = total / 3 / (keys + 3 * K);
+		u64 weight = total / 3 * thirds / (keys + 3 * K);
 		struct trial trial;
 		u32 most = 0;
 
 		open_trial(&trial, source, 40, keys);
-		for (; trial.tick < 80; weight -= weight / 3) {
+		for (; trial.tick < 80; weight -= weight / 3 * thirds) {
 			new_keys(&trial, keys, weight, 4);
 			most = max_t(u32, most, site_of(&trial)->live_entries);
 		}
@@ -119,12 +134,17 @@ static void fade(struct __test_metadata *_metadata,
 
 TEST(the_table_holds_a_stream_that_fades_through_every_scale)
 {
-	fade(_metadata, &events, 1ULL << 34);
+	fade(_metadata, &events, 1ULL << 34, 1);
 }
 
 TEST(the_table_holds_a_terabit_a_second_that_fades)
 {
-	fade(_metadata, &packet_bytes, 40 * NSEC_PER_SEC * 125);
+	fade(_metadata, &packet_bytes, 40 * NSEC_PER_SEC * 125, 1);
+}
+
+TEST(the_table_holds_a_stream_that_fades_from_the_largest_total)
+{
+	fade(_metadata, &call_bytes, U64_MAX - U64_MAX / 16, 2);
 }
 
 TEST(a_last_report_is_exact_once_the_crowd_has_expired)
@@ -191,9 +211,10 @@ TEST(weights_without_a_limit_keep_whole_words)
 }
 
 /* With a ring of the default size, which the benchmark charges to each CPU too. */
-static u64 kib_for_a_cpu(u8 key_words, u32 ticks, enum dsw_unit weight)
+static u64 kib_for_a_cpu(const struct dsw_source *source, u8 key_words,
+			 u32 ticks)
 {
-	const struct dsw_info info = {
+	struct dsw_info info = {
 		.params = { .tick_ns = NSEC_PER_SEC / 4,
 			    .window_ticks = ticks,
 			    .eps_ppb = DSW_PPB / 100,
@@ -202,12 +223,11 @@ static u64 kib_for_a_cpu(u8 key_words, u32 ticks, enum dsw_unit weight)
 			    .flags = DSW_PARAM_VALUES,
 			    .protocol = DSW_PROTOCOL_FINE,
 			    .key_words = key_words },
-		.source = { .kind = DSW_SOURCE_PACKETS,
-			    .value_unit = DSW_UNIT_BYTES,
-			    .weight_unit = weight },
+		.source = *source,
 	};
 	struct dsw_plan plan;
 
+	info.source.value_unit = DSW_UNIT_BYTES;
 	if (dsw_plan_init(&plan, &info, 0, 1))
 		return U64_MAX;
 	return plan.site_bytes / 1024 + 64;
@@ -216,12 +236,20 @@ static u64 kib_for_a_cpu(u8 key_words, u32 ticks, enum dsw_unit weight)
 TEST(a_cpu_takes_no_more_memory_than_it_may)
 {
 	static const enum dsw_unit weights[] = { DSW_UNIT_EVENTS,
-						 DSW_UNIT_BYTES };
+						 DSW_UNIT_BYTES, DSW_UNIT_NS };
 
 	for (size_t i = 0; i < ARRAY_SIZE(weights); i++) {
-		EXPECT_GE(1024, kib_for_a_cpu(1, 40, weights[i]));
-		EXPECT_GE(1536, kib_for_a_cpu(5, 40, weights[i]));
-		EXPECT_GE(6144, kib_for_a_cpu(5, 400, weights[i]));
+		struct dsw_source source = { .kind = DSW_SOURCE_SYSCALLS,
+					     .weight_unit = weights[i] };
+
+		EXPECT_GE(1024, kib_for_a_cpu(&source, 1, 40));
+		EXPECT_GE(6144, kib_for_a_cpu(&source, 3, 400));
+		if (weights[i] == DSW_UNIT_NS)
+			continue;
+		source.kind = DSW_SOURCE_PACKETS;
+		EXPECT_GE(1024, kib_for_a_cpu(&source, 1, 40));
+		EXPECT_GE(1536, kib_for_a_cpu(&source, 5, 40));
+		EXPECT_GE(6144, kib_for_a_cpu(&source, 5, 400));
 	}
 }
 

@@ -9,6 +9,7 @@
 #define SETS_MIN 64
 #define REPLAY_WEIGHT (1ULL << 34)
 #define TERABIT_BYTES_PER_NS 125
+#define SHORTEST_CALL_NS 10
 
 /*
  * Ten ways for each key that a pane can keep. Nine such keys then share a set,
@@ -48,6 +49,11 @@ static u64 layout_bytes(const struct layout *layout)
 	return ALIGN(max_t(u64, layout->used, layout->reach), CACHE_LINE);
 }
 
+static u64 bucket_bytes(const struct dsw_plan *plan)
+{
+	return plan->narrow_buckets ? sizeof(u32) : sizeof(u64);
+}
+
 static u64 lay_out_buffer(struct dsw_plan *plan)
 {
 	const struct dsw_budget *budget = &plan->budget;
@@ -60,9 +66,10 @@ static u64 lay_out_buffer(struct dsw_plan *plan)
 
 	if (plan->has_values) {
 		plan->histogram_offset =
-			place(&layout, plan->nr_buckets, sizeof(u64)).offset;
+			place(&layout, plan->nr_buckets, bucket_bytes(plan))
+				.offset;
 		layout.reach = plan->histogram_offset +
-			       (DSW_BUCKET_MASK + 1) * sizeof(u64);
+			       (DSW_BUCKET_MASK + 1) * bucket_bytes(plan);
 	}
 	plan->set_mask = sets - 1;
 	plan->way_bytes = DSW_WAY_BYTES(plan->all_words + budget->nr_sums +
@@ -128,29 +135,37 @@ static u64 fastest_rate(const struct dsw_plan *plan,
 }
 
 /*
- * A purge needs panes that are final, no sums that it would blur, and a limit on
- * their weight, as a count shares its word. A replay may be denser than any CPU,
- * so there is room for REPLAY_WEIGHT in the shortest tick.
+ * A purge needs panes that are final, and no sums that it would blur. A limit on
+ * their weight makes the table smaller still, and may let a count share its word
+ * with its tag. A replay may be denser than any CPU, so there is room for
+ * REPLAY_WEIGHT in the shortest tick.
  */
 static void size_table(struct dsw_plan *plan, const struct dsw_info *info)
 {
-	u64 rate = fastest_rate(plan, &info->source), tick, keys, shift;
+	u64 rate = fastest_rate(plan, &info->source), keys, tag_bits;
+	u64 tick = U64_MAX, window = U64_MAX;
 
 	plan->nr_entries =
 		1 + plan->nr_panes * plan->keys_per_pane + lingering_keys(plan);
-	if (!plan->budget.fine || plan->budget.nr_sums || !rate ||
-	    plan->nr_buffers > 2 || plan->nr_panes <= 2 ||
-	    info->params.tick_ns > U64_MAX / rate / plan->nr_panes)
+	if (!plan->budget.fine || plan->budget.nr_sums ||
+	    plan->nr_buffers > 2 || plan->nr_panes <= 2)
 		return;
-	tick = rate * info->params.tick_ns;
-	keys = keys_after_purge(plan, max_t(u64, tick * plan->nr_panes,
-					    REPLAY_WEIGHT));
-	shift = DSW_RUNG_BITS + dsw_bit_length(keys);
-	if (keys + 1 >= plan->nr_entries ||
-	    max_t(u64, tick, REPLAY_WEIGHT) > U64_MAX >> shift)
+	if (rate && info->params.tick_ns <= U64_MAX / rate / plan->nr_panes) {
+		tick = rate * info->params.tick_ns;
+		window = max_t(u64, tick * plan->nr_panes, REPLAY_WEIGHT);
+	}
+	keys = keys_after_purge(plan, window);
+	tag_bits = DSW_RUNG_BITS + dsw_bit_length(keys);
+	if (max_t(u64, tick, REPLAY_WEIGHT) > U64_MAX >> tag_bits) {
+		keys = keys_after_purge(plan, U64_MAX);
+		if (keys > U32_MAX >> DSW_RUNG_BITS)
+			return;
+		tag_bits = 0;
+	}
+	if (keys + 1 >= plan->nr_entries)
 		return;
 	plan->nr_entries = 1 + keys;
-	plan->count_shift = shift;
+	plan->count_shift = tag_bits;
 	plan->purges = 1;
 }
 
@@ -168,19 +183,19 @@ static void lay_out_site(struct dsw_plan *plan)
 	if (plan->budget.has_pairs)
 		lay_out_pairs(plan, &layout);
 	plan->value_runs = place(&layout, runs, sizeof(u32));
-	plan->histogram =
-		place(&layout, plan->has_values ? DSW_BUCKETS : 0, sizeof(u64));
+	plan->histogram = place(&layout, plan->has_values ? DSW_BUCKETS : 0,
+				bucket_bytes(plan));
 	plan->key_counts = place(&layout, keys, 8 * (1 + sums));
 	if (plan->purges)
 		plan->marks = place(&layout,
 				    ALIGN(plan->nr_entries, DSW_MARK_BLOCK),
 				    sizeof(u32));
-	else
-		plan->key_entries = place(&layout, keys, sizeof(u32));
+	if (!plan->count_shift)
+		plan->key_tags = place(&layout, keys, sizeof(u32));
 	plan->told = place(&layout, 1 + plan->budget.max_keys, 8 * (1 + sums));
 	plan->panes = place(&layout, plan->nr_panes, sizeof(struct dsw_pane));
 	plan->grid = place(&layout, 3ULL * plan->budget.nr_points, sizeof(u16));
-	plan->heads = place(&layout, round_to_power(plan->nr_entries / 3),
+	plan->heads = place(&layout, round_to_power(plan->nr_entries / 4),
 			    sizeof(u32));
 	plan->buffers = place(&layout, plan->nr_buffers, lay_out_buffer(plan));
 	plan->site_bytes = layout_bytes(&layout);
@@ -203,6 +218,15 @@ static u64 buckets_for(const struct dsw_source *source)
 	    source->value_unit == DSW_UNIT_BYTES)
 		return ALIGN(dsw_bucket(U32_MAX) + 1, DSW_BUCKET_BLOCK);
 	return DSW_BUCKETS;
+}
+
+/* Whether no CPU can have 2^32 values in a window. Replays have no such pace. */
+static bool has_few_values(const struct dsw_info *info)
+{
+	return info->source.kind == DSW_SOURCE_SYSCALLS &&
+	       info->params.window_ticks &&
+	       info->params.tick_ns / SHORTEST_CALL_NS <
+		       U32_MAX / info->params.window_ticks;
 }
 
 static u64 runs_for(const struct dsw_plan *plan)
@@ -248,6 +272,7 @@ int dsw_plan_init(struct dsw_plan *plan, const struct dsw_info *info,
 	place_sums(plan, params->keep);
 	if (plan->has_values) {
 		plan->nr_buckets = buckets_for(&info->source);
+		plan->narrow_buckets = has_few_values(info);
 		plan->runs_per_pane = runs_for(plan);
 	}
 	size_table(plan, info);

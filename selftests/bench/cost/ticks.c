@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The time and memory that sites and the root take, apart from their events. */
+#include <stdio.h>
 #include <unistd.h>
 
 #include "bench.h"
+#include "module.h"
 #include "random.h"
 #include "rig.h"
 #include "roots/engine.h"
@@ -13,10 +15,12 @@
 #define MEASURED_TICKS 40
 
 /* The ring, which all CPUs share, is charged to each. */
-static double site_mib(const struct bench_rig *rig)
+static void report_memory(const struct dsw_sites *sites, const char *name,
+			  struct bench_target target)
 {
-	return (double)(rig->sites.plan.site_bytes + rig->sites.ring_bytes) /
-	       MIB;
+	bench_report_one((double)(sites->plan.site_bytes + sites->ring_bytes) /
+				 MIB,
+			 "MiB", target, "locked for each CPU: %s", name);
 }
 
 /*
@@ -77,9 +81,24 @@ static void measure_memory(struct bench_rig rig, const char *name,
 			   struct bench_target target)
 {
 	bench_rig_open(&rig);
-	bench_report_one(site_mib(&rig), "MiB", target,
-			 "locked for each CPU: %s", name);
+	report_memory(&rig.sites, name, target);
 	bench_rig_close(&rig);
+}
+
+static void measure_calls_memory(char *weight, char *tick,
+				 struct bench_target target)
+{
+	char pid[16], name[64];
+	char *argv[] = { "cost", "syscalls", "--pid", pid, "--weight",
+			 weight, "--tick",   tick,    NULL };
+	struct dsw_sites sites;
+
+	snprintf(pid, sizeof(pid), "%d", getpid());
+	snprintf(name, sizeof(name), "syscalls by %s, ticks of %s", weight,
+		 tick);
+	bench_check(test_sites_attach(&sites, argv, 0));
+	report_memory(&sites, name, target);
+	dsw_sites_exit(&sites);
 }
 
 void bench_ticks(void)
@@ -118,6 +137,10 @@ void bench_ticks(void)
 						   DSW_KEEP_QUANTILES },
 		       "8-byte keys, --tail, six columns",
 		       (struct bench_target){ .must = 4 });
+	measure_calls_memory("events", "250ms", small);
+	measure_calls_memory("bytes", "250ms", small);
+	measure_calls_memory("latency", "250ms", small);
+	measure_calls_memory("latency", "25ms", many);
 	measure_memory((struct bench_rig){}, "address keys", none);
 	measure_memory((struct bench_rig){ .kind = BENCH_FLOW }, "flow keys",
 		       flows);

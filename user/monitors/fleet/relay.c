@@ -59,6 +59,8 @@ int dsw_relay_open(const struct dsw_relay_setup *setup, struct dsw_relay **out)
 
 	if (!relay)
 		return dsw_no_memory();
+	/* What limits one CPU of a source does not limit a host. */
+	info.source.kind = DSW_SOURCE_LOG;
 	info.params.window_ticks = PANES;
 	info.params.nr_sites = 1;
 	info.params.protocol = DSW_PROTOCOL_TUNED;
