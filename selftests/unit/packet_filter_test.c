@@ -156,4 +156,45 @@ TEST(tags_are_looked_through_unless_the_filter_asks_about_them)
 	}
 }
 
+static bool accepts(const char *expression, const u8 *wire, u32 size)
+{
+	struct dsw_pcap_filter filter;
+	bool match;
+
+	if (dsw_pcap_filter_compile(&filter, expression, DSW_LINK_ETHERNET))
+		abort();
+	match = dsw_pcap_filter_match(&filter, wire, size, size);
+	dsw_pcap_filter_release(&filter);
+	return match;
+}
+
+/* To libpcap, each of these authentication headers is followed by itself. */
+TEST(a_chain_of_headers_that_never_ends_does_not_match)
+{
+	static const u8 four[64] = {
+		[12] = 0x08, [14] = 0x45, [23] = 51, [34] = 51, 3
+	};
+	static const u8 tagged[68] = {
+		[12] = 0x81, [16] = 0x08, [18] = 0x45, [27] = 51, [38] = 51, 3
+	};
+	static const u8 six[96] = {
+		[12] = 0x86, 0xdd, 0x60, [20] = 51, [54] = 51, 8
+	};
+
+	EXPECT_FALSE(accepts("ip protochain 6", four, sizeof(four)));
+	EXPECT_FALSE(accepts("ip protochain 6", tagged, sizeof(tagged)));
+	EXPECT_FALSE(accepts("ip6 protochain 6", six, sizeof(six)));
+	EXPECT_TRUE(accepts("ip protochain 51", four, sizeof(four)));
+}
+
+TEST(a_long_chain_of_headers_is_followed_to_its_end)
+{
+	/* Zeroes are hop-by-hop headers of eight bytes. */
+	static u8 wire[54 + 8 * 8000] = { [12] = 0x86, 0xdd, 0x60 };
+
+	wire[sizeof(wire) - 16] = 17;
+	EXPECT_TRUE(accepts("ip6 protochain 17", wire, sizeof(wire)));
+	EXPECT_FALSE(accepts("ip6 protochain 6", wire, sizeof(wire)));
+}
+
 TEST_HARNESS_MAIN

@@ -5,6 +5,7 @@
 #include <regex.h>
 
 #include "common/error.h"
+#include "packet/filter.h"
 #include "packet/tag.h"
 #include "sources/packets/link.h"
 
@@ -28,6 +29,16 @@ static bool reads_metadata(const struct dsw_pcap_filter *filter)
 			return true;
 	}
 	return false;
+}
+
+static u32 count_loops(const struct dsw_pcap_filter *filter)
+{
+	u32 count = 0;
+
+	for (u32 i = 0; i < filter->length; i++)
+		count += filter->code[i].code == (BPF_JMP | BPF_JA) &&
+			 (s32)filter->code[i].k < 0;
+	return count;
 }
 
 static bool mentions(const char *expression, const char *pattern)
@@ -75,6 +86,7 @@ int dsw_pcap_filter_compile(struct dsw_pcap_filter *filter,
 	pcap_close(pcap);
 	filter->code = (struct sock_filter *)program.bf_insns;
 	filter->length = program.bf_len;
+	filter->nr_loops = count_loops(filter);
 	filter->hide_tags = link_type == DSW_LINK_ETHERNET &&
 			    !asks_about_tags(filter, expression);
 	if (err || !reads_metadata(filter))
@@ -85,7 +97,47 @@ int dsw_pcap_filter_compile(struct dsw_pcap_filter *filter,
 		expression);
 }
 
-static bool match_untagged(const struct bpf_insn *code, const u8 *data,
+/*
+ * libpcap takes an authentication header's length for the next header's place, so
+ * a packet can lead protochain round for ever, and bpf_filter() has no limit. No
+ * chain that ends has more headers than the packet has bytes.
+ */
+static bool comes_to_end(const struct dsw_pcap_filter *filter,
+			 const struct dsw_frame *frame, u32 wire_bytes)
+{
+	u64 laps_left = (u64)filter->nr_loops * frame->length;
+	struct dsw_machine machine = {};
+
+	dsw_filter_start(&machine, frame, &(struct dsw_wire_view){},
+			 wire_bytes);
+	/* Not dsw_filter_turn(): a capture's filter may be longer than a hook's. */
+	for (;;) {
+		u32 pc = machine.pc, verdict;
+
+		machine.insn = filter->code[pc];
+		verdict = dsw_filter_step(&machine);
+		if (verdict >= DSW_FILTER_ACCEPT)
+			return true;
+		if (verdict == DSW_FILTER_FETCH)
+			dsw_frame_read(frame, machine.far_offset, machine.far,
+				       sizeof(machine.far));
+		else if (machine.pc <= pc && !laps_left--)
+			return false;
+	}
+}
+
+static bool match(const struct dsw_pcap_filter *filter, const u8 *data,
+		  u32 bytes, u32 wire_bytes)
+{
+	if (filter->nr_loops &&
+	    !comes_to_end(filter, &(struct dsw_frame){ data, bytes },
+			  wire_bytes))
+		return false;
+	return bpf_filter((const struct bpf_insn *)filter->code, data,
+			  wire_bytes, bytes);
+}
+
+static bool match_untagged(const struct dsw_pcap_filter *filter, const u8 *data,
 			   u32 tag_bytes, u32 bytes, u32 wire_bytes)
 {
 	u8 untagged[bytes];
@@ -93,13 +145,12 @@ static bool match_untagged(const struct bpf_insn *code, const u8 *data,
 	memcpy(untagged, data, MACS_BYTES);
 	memcpy(untagged + MACS_BYTES, data + MACS_BYTES + tag_bytes,
 	       bytes - MACS_BYTES);
-	return bpf_filter(code, untagged, wire_bytes, bytes);
+	return match(filter, untagged, bytes, wire_bytes);
 }
 
 bool dsw_pcap_filter_match(const struct dsw_pcap_filter *filter, const u8 *data,
 			   u32 captured_bytes, u32 wire_bytes)
 {
-	const struct bpf_insn *code = (const struct bpf_insn *)filter->code;
 	u32 tag_bytes = 0;
 
 	while (filter->hide_tags &&
@@ -107,8 +158,8 @@ bool dsw_pcap_filter_match(const struct dsw_pcap_filter *filter, const u8 *data,
 				   captured_bytes - tag_bytes))
 		tag_bytes += 4;
 	if (!tag_bytes)
-		return bpf_filter(code, data, wire_bytes, captured_bytes);
-	return match_untagged(code, data, tag_bytes,
+		return match(filter, data, captured_bytes, wire_bytes);
+	return match_untagged(filter, data, tag_bytes,
 			      min_t(u32, captured_bytes - tag_bytes,
 				    SNAPSHOT_BYTES),
 			      wire_bytes);

@@ -10,6 +10,7 @@
 struct dsw_pcap_filter {
 	struct sock_filter *code;
 	u32 length;
+	u32 nr_loops; /* jumps backwards, which only protochain has */
 	bool hide_tags; /* it is to see a frame without its VLAN tags */
 };
 
