@@ -2,6 +2,7 @@
 /*
  * The input is a command line, with spaces between its words. Whatever is
  * accepted must be within the limits, and any refusal must be safe to print.
+ * After a NUL comes a key, for the monitor of syscalls that dswtop would run.
  */
 #include <assert.h>
 #include <stdlib.h>
@@ -9,9 +10,49 @@
 #include "commands/commands.h"
 #include "common/error.h"
 #include "common/text.h"
+#include "fake_users.h"
+#include "sources/cgroups/hierarchy.h"
+#include "sources/syscalls/key.h"
 #include "views/report.h"
 
 #define WORDS_MAX 256
+#define CGROUP_ID 7
+#define CGROUP_PATH "/lxc/a,b"
+
+static const struct dsw_command *const commands[] = {
+	&dsw_top_command,     &dsw_start_command,  &dsw_stop_command,
+	&dsw_list_command,    &dsw_show_command,   &dsw_count_command,
+	&dsw_replay_command,  &dsw_watch_command,  &dsw_serve_command,
+	&dsw_publish_command, &dsw_record_command, &dsw_check_command,
+};
+
+/* These replace hierarchy.c, so that no key opens the machine's own folders. */
+int dsw_cgroup_open(const char *path __maybe_unused)
+{
+	abort();
+}
+
+u64 dsw_cgroup_at(const char *path)
+{
+	return strcmp(path, CGROUP_PATH) ? 0 : CGROUP_ID;
+}
+
+void dsw_cgroup_walk(bool (*visit)(u64 id, const char *path, void *context),
+		     void *context)
+{
+	visit(CGROUP_ID, CGROUP_PATH, context);
+}
+
+char *dsw_cgroup_find(u64 id)
+{
+	return id == CGROUP_ID ? strdup(CGROUP_PATH) : NULL;
+}
+
+int dsw_cgroup_id(const char *path, u64 *id)
+{
+	*id = dsw_cgroup_at(path);
+	return *id ? 0 : dsw_usage_error("no such cgroup");
+}
 
 static void check_monitor(const struct dsw_options *options)
 {
@@ -43,19 +84,45 @@ static void check_text(const char *text, int columns)
 		assert((u8)*at >= ' ' && *at != 0x7f);
 }
 
-static void parse(const struct dsw_command *command, int argc, char **argv)
+/* A key that is accepted must survive printing and parsing. */
+static void check_key(const struct dsw_source *source, const char *typed)
+{
+	u64 key[DSW_KEY_WORDS], again[DSW_KEY_WORDS];
+	static struct dsw_key_text text;
+	int err = dsw_syscalls_parse_key(source, typed, key);
+
+	if (err) {
+		assert(err == -DSW_EUSAGE && *dsw_error_text());
+		check_text(dsw_error_text(), 40);
+		return;
+	}
+	dsw_syscalls_format_key(source, key, &text);
+	assert(!dsw_syscalls_parse_key(source, text.key, again));
+	assert(!memcmp(key, again, sizeof(key)));
+}
+
+static void parse(const struct dsw_command *command, int argc,
+		  char *const *words, const char *key)
 {
 	struct dsw_options options;
+	char *argv[WORDS_MAX + 1];
 	int err;
 
+	/* Parsing may reorder them. */
+	memcpy(argv, words, (argc + 1) * sizeof(*argv));
 	dsw_error_clear();
 	err = dsw_options_parse(command, argc, argv, &options);
 	if (err) {
 		assert(err == -DSW_EUSAGE && *dsw_error_text());
 		check_text(dsw_error_text(), argc);
-	} else if (options.monitor.mode != DSW_MODE_FOLLOW) {
-		check_monitor(&options);
+		return;
 	}
+	if (options.monitor.mode != DSW_MODE_FOLLOW)
+		check_monitor(&options);
+	if (command == &dsw_top_command &&
+	    options.monitor.mode == DSW_MODE_RUN &&
+	    options.monitor.source.kind == DSW_SOURCE_SYSCALLS)
+		check_key(&options.monitor.source, key);
 }
 
 int LLVMFuzzerInitialize(int *argc __maybe_unused, char ***argv __maybe_unused)
@@ -68,16 +135,16 @@ int LLVMFuzzerInitialize(int *argc __maybe_unused, char ***argv __maybe_unused)
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	char *line = strndup((const char *)data, size), *rest = line;
+	size_t at = min_t(size_t, strlen(line) + 1, size);
+	char *key = strndup((const char *)data + at, size - at);
 	char *argv[WORDS_MAX + 1] = { "dsw" };
 	int argc = 1;
 
 	while (rest && argc < WORDS_MAX)
 		argv[argc++] = strsep(&rest, " ");
-	parse(&dsw_top_command, argc, argv);
-	parse(&dsw_start_command, argc, argv);
-	parse(&dsw_count_command, argc, argv);
-	parse(&dsw_replay_command, argc, argv);
-	parse(&dsw_publish_command, argc, argv);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		parse(commands[i], argc, argv, key);
+	free(key);
 	free(line);
 	return 0;
 }
