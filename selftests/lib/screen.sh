@@ -63,7 +63,7 @@ wait_on_screen() {
 
 	until "$@"; do
 		((SECONDS < end)) || fail "timed out: $*"$'\n'"$screen"
-		sleep 0.02
+		pause 20
 	done
 }
 

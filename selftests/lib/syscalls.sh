@@ -13,8 +13,9 @@ START_UP=200
 
 # A busy host can make a tick late. That moves the window's edge, on which the
 # counts here do not depend; expect_gone, which does, asks for the real flag.
+LATE_TICK='"guaranteed":false,"reasons":["late_tick"]' ON_TIME='"guaranteed":true'
 excuse_late_tick() {
-	line=${line/'"guaranteed":false,"reasons":["late_tick"]'/'"guaranteed":true'}
+	line=${line/"$LATE_TICK"/$ON_TIME}
 }
 
 # count OPTION... -- COMMAND...: sets $line to the command's last report. With
@@ -60,17 +61,21 @@ await() {
 	done
 }
 
+# All new lines at once: a slow guest could not start a check for each.
 next_meets() {
-	local lines
+	local lines number
 
 	mapfile -s "${lines_seen[$1]}" lines <"$tmp/$1.out"
-	for line in "${lines[@]}"; do
-		[[ $line == *$'\n' ]] || break
-		lines_seen[$1]=$((lines_seen[$1] + 1))
-		excuse_late_tick
-		! check_answer "${@:2}" <<<"$line" 2>/dev/null || return 0
-	done
-	return 1
+	((${#lines[@]} == 0)) || [[ ${lines[-1]} == *$'\n' ]] || unset 'lines[-1]'
+	((${#lines[@]})) || return 1
+	printf %s "${lines[@]/"$LATE_TICK"/$ON_TIME}" >"$tmp/$1.new"
+	if ! number=$(check_answer --first "${@:2}" <"$tmp/$1.new"); then
+		lines_seen[$1]=$((lines_seen[$1] + ${#lines[@]}))
+		return 1
+	fi
+	lines_seen[$1]=$((lines_seen[$1] + number))
+	line=${lines[number - 1]}
+	excuse_late_tick
 }
 
 # hold NAME STEP...: starts make_calls, which waits for "release NAME".

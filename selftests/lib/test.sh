@@ -93,9 +93,14 @@ assert_json() {
 		<<<"$1" >/dev/null || fail "'$2' does not hold in: $1"
 }
 
-# Between two looks. Where a look is slow, it would starve what it waits for.
+# pause [MS]: between two looks. Where a look is slow, it would starve what it
+# waits for, and so would starting sleep.
 pause() {
-	sleep $((50 * (2 * SLOWDOWN - 1)))e-3
+	local ms=$((${1:-50} * (2 * SLOWDOWN - 1)))
+
+	[[ -p $tmp/.silence ]] || mkfifo "$tmp/.silence" 2>/dev/null || true
+	printf -v ms %d.%03d $((ms / 1000)) $((ms % 1000))
+	read -rt "$ms" _ <>"$tmp/.silence" || true
 }
 
 # wait_until COMMAND...: repeats it until it succeeds.

@@ -23,6 +23,13 @@ test_right_answer_passes() {
 	check_answer --tail "${TRUTH[@]}" <<<"$RIGHT"
 }
 
+test_the_first_right_answer_among_several_is_found() {
+	jq -c '(.total.high = 999), ., .' <<<"$RIGHT" >"$tmp/answers"
+	assert_eq "$(check_answer --first "${TRUTH[@]}" <"$tmp/answers")" 2
+	run check_answer --first a=1 <"$tmp/answers"
+	assert_status 1
+}
+
 test_wrong_counts_fail() {
 	spoil '.guaranteed = false' 'not guaranteed'
 	spoil '.total.high = 999' 'total: [995, 999] misses'

@@ -8,7 +8,8 @@ PROGRAMS=(bash dash jq ip tc ss ethtool bpftool strace tmux kmod mawk grep sed
 	cp cut date dd dirname env head id ln ls mkdir mkfifo mktemp mv nice
 	nproc od readlink realpath rm seq sleep sort stat stdbuf stty tail tee
 	timeout touch tr true uname uniq wc iconv split)
-FILES=(/usr/libexec/coreutils/libstdbuf.so /usr/lib/locale/C.utf8
+# Without ld.so.cache, every program would start with a search for its libraries.
+FILES=(/usr/libexec/coreutils/libstdbuf.so /usr/lib/locale/C.utf8 /etc/ld.so.cache
 	/lib/terminfo /etc/services /etc/protocols /etc/iproute2
 	/usr/share/zoneinfo/Europe/Berlin)
 
@@ -35,6 +36,8 @@ build_base() {
 	for file in "${FILES[@]}"; do
 		[[ ! -e $DSW_ROOT$file ]] || env -C "$DSW_ROOT/" cp --parents -r ".$file" "$PWD"
 	done
+	# One file to open, in place of twelve.
+	localedef --quiet --prefix="$PWD" --add-to-archive usr/lib/locale/C.utf8
 	ln -s usr/bin bin
 	ln -s usr/bin sbin
 	ln -s bin usr/sbin

@@ -3,7 +3,10 @@
  * test_check_answer() for shell tests, on one answer from standard input:
  *
  *   check_answer [--eps E] [--phi P] [--tail] [--others N]
- *                [--value VALUE=COUNT]... [KEY=COUNT]...
+ *                [--value VALUE=COUNT]... [--first] [KEY=COUNT]...
+ *
+ * With --first there is an answer on each line, and it prints the number of the
+ * first that passes.
  */
 #include <err.h>
 #include <getopt.h>
@@ -34,7 +37,7 @@ static uint64_t split(char *pair)
 }
 
 static void parse_options(int argc, char **argv, struct test_truth *truth,
-			  struct test_value *values)
+			  struct test_value *values, bool *first)
 {
 	static const struct option options[] = {
 		{ "eps", required_argument, NULL, 'e' },
@@ -42,6 +45,7 @@ static void parse_options(int argc, char **argv, struct test_truth *truth,
 		{ "tail", no_argument, NULL, 't' },
 		{ "others", required_argument, NULL, 'o' },
 		{ "value", required_argument, NULL, 'v' },
+		{ "first", no_argument, NULL, 'f' },
 		{},
 	};
 	int option;
@@ -65,10 +69,32 @@ static void parse_options(int argc, char **argv, struct test_truth *truth,
 			values[truth->nr_values++].value = parse_count(optarg);
 			truth->values = values;
 			break;
+		case 'f':
+			*first = true;
+			break;
 		default:
 			exit(2);
 		}
 	}
+}
+
+static int find_first(struct test_truth *truth)
+{
+	size_t room = 0, number = 0;
+	bool found = false;
+	char *line = NULL;
+
+	while (!found && getline(&line, &room, stdin) > 0) {
+		json_t *answer = json_loads(line, JSON_ALLOW_NUL, NULL);
+
+		found = answer && test_answer_meets(answer, truth);
+		json_decref(answer);
+		number++;
+	}
+	free(line);
+	if (found)
+		printf("%zu\n", number);
+	return !found;
 }
 
 int main(int argc, char **argv)
@@ -76,15 +102,18 @@ int main(int argc, char **argv)
 	struct test_count counts[argc];
 	struct test_value values[argc];
 	struct test_truth truth = { .counts = counts };
+	bool first = false;
 	json_error_t error;
 	json_t *answer;
 	int violations;
 
-	parse_options(argc, argv, &truth, values);
+	parse_options(argc, argv, &truth, values, &first);
 	for (int i = optind; i < argc; i++) {
 		counts[truth.nr_counts].count = split(argv[i]);
 		counts[truth.nr_counts++].key = argv[i];
 	}
+	if (first)
+		return find_first(&truth);
 	answer = json_loadf(stdin, JSON_ALLOW_NUL, &error);
 	if (!answer)
 		errx(1, "the input is not one answer: %s", error.text);
