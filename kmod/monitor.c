@@ -155,8 +155,8 @@ void dsw_monitor_settle(struct dsw_monitor *monitor)
 	/* A flush would miss work that another caller is still queueing. */
 	mutex_lock(&monitor->settle_lock);
 	queue_work(tick_queue, &monitor->settle_work);
-	flush_work(&monitor->settle_work);
 	mutex_unlock(&monitor->settle_lock);
+	flush_work(&monitor->settle_work);
 }
 
 void dsw_monitor_unsettle(struct dsw_monitor *monitor)

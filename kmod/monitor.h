@@ -28,7 +28,7 @@ struct dsw_monitor {
 
 	struct hrtimer timer;
 	struct work_struct work;
-	struct mutex settle_lock; /* held to queue @settle_work and wait for it */
+	struct mutex settle_lock; /* held to queue @settle_work */
 	struct work_struct settle_work;
 	atomic_t nr_settlers;
 
