@@ -63,10 +63,13 @@ await() {
 
 # All new lines at once: a slow guest could not start a check for each.
 next_meets() {
-	local lines number
+	local parts lines=() number
 
-	mapfile -s "${lines_seen[$1]}" lines <"$tmp/$1.out"
-	((${#lines[@]} == 0)) || [[ ${lines[-1]} == *$'\n' ]] || unset 'lines[-1]'
+	mapfile -s "${lines_seen[$1]}" parts <"$tmp/$1.out"
+	for line in "${parts[@]}"; do
+		[[ $line == *$'\n' ]] || break
+		lines+=("$line")
+	done
 	((${#lines[@]})) || return 1
 	printf %s "${lines[@]/"$LATE_TICK"/$ON_TIME}" >"$tmp/$1.new"
 	if ! number=$(check_answer --first "${@:2}" <"$tmp/$1.new"); then
