@@ -59,11 +59,13 @@ test_columns() {
 	done
 }
 
-# Sites purge a log's keys only if they have no weights and, as live ones, no tardiness.
+# Sites purge a log's keys only if, as live ones, they have no tardiness.
 test_purged_keys() {
 	"$SHARED/tools/make-stream" flood --sites 1 --rate 1500 >"$tmp/log.csv"
 	judge "$tmp/log.csv" "$tmp/log.csv" '--tardiness 0 --weight events' \
 		'--fine --max-ratio 0.5'
+	"$SHARED/tools/make-stream" weighted --sites 1 --rate 1500 >"$tmp/log.csv"
+	judge "$tmp/log.csv" "$tmp/log.csv" '--tardiness 0' '--fine --max-ratio 1.2'
 }
 
 test_other_settings() {

@@ -87,8 +87,8 @@ int dsw_budget_init(struct dsw_budget *budget, const struct dsw_params *params)
 		budget->key_cut = eps / 4;
 		budget->cell = eps * levels;
 		budget->point_first = 1;
-		budget->point_last = 34;
-		budget->value_cut = budget->cell / 8;
+		budget->point_last = 33;
+		budget->value_cut = div64_u64(budget->cell * 6, 40);
 	}
 	/* The scale of a rank error grows this much across one cell. */
 	if (budget->tail)

@@ -147,6 +147,38 @@ TEST(the_table_holds_a_stream_that_fades_from_the_largest_total)
 	fade(_metadata, &call_bytes, U64_MAX - U64_MAX / 16, 2);
 }
 
+/*
+ * Counts at the top of a rung, where a pane's rest is known least well, and as many
+ * in each pane as will just stay above the credit. Here K is 100.
+ */
+TEST(the_table_holds_the_worst_stream_known)
+{
+	static const u64 last[][2] = { { 233, 17 }, { 218, 9 }, { 206, 5 },
+				       { 189, 3 },  { 233, 2 }, { 366, 1 },
+				       { 400, 1 },  { 400, 1 }, { 400, 1 } };
+	struct trial trial = { .protocol = DSW_PROTOCOL_FINE,
+			       .source = &call_bytes,
+			       .window = 60,
+			       .sites = 1 };
+	u64 key = 0;
+
+	trial_open(&trial);
+	for (int power = 52; power > 1; power--) {
+		for (u64 i = 0; i < (power < 52 ? 250 : 224); i++)
+			feed(&trial, key++,
+			     ((power < 52 ? 9ULL : 8ULL) << power) - 1);
+		trial_end_tick(&trial);
+	}
+	for (size_t tick = 0; tick < ARRAY_SIZE(last); tick++) {
+		for (u64 i = 0; i < last[tick][0]; i++)
+			feed(&trial, key++, last[tick][1]);
+		trial_end_tick(&trial);
+	}
+	EXPECT_EQ(0, trial.violations | trial.reasons);
+	EXPECT_EQ(key, site_of(&trial)->live_entries);
+	trial_close(&trial);
+}
+
 TEST(a_last_report_is_exact_once_the_crowd_has_expired)
 {
 	/* The last tick comes at every point of a purge. */

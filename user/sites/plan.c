@@ -111,12 +111,13 @@ static u64 lingering_keys(const struct dsw_plan *plan)
  */
 static u64 keys_after_purge(const struct dsw_plan *plan, u64 weight)
 {
-	u64 heavy = plan->budget.heavy_keys, panes = plan->nr_panes - 2;
+	u64 heavy = plan->budget.heavy_keys;
+	u64 fading = dsw_sub_sat(plan->nr_panes, 4);
 	u64 log_tenths = 7 * dsw_bit_length(weight / (3 * heavy));
-	u64 share = 8 * heavy / 3 + 1;
 
-	return 3 * plan->keys_per_pane + heavy * panes + 2 * share +
-	       share * 2 * panes * log_tenths / (20 * panes + log_tenths) + 1;
+	return 3 * plan->keys_per_pane + heavy * (plan->nr_panes - 2) +
+	       6 * heavy +
+	       6 * heavy * fading * log_tenths / (20 * fading + log_tenths) + 1;
 }
 
 /*
