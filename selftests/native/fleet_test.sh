@@ -11,7 +11,7 @@
 # shellcheck source=selftests/lib/screen.sh
 . "$SUITE/lib/screen.sh"
 
-WHOLE=(--window all --tick 100ms)
+WHOLE=(--window all --tick $((100 * SLOWDOWN))ms)
 THIN=203.0.113.7
 
 # All that has been sent.

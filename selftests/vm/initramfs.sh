@@ -7,11 +7,11 @@ PROGRAMS=(bash dash jq ip tc ss ethtool bpftool strace tmux kmod mawk grep sed
 	prlimit flock mount umount rtcwake ps base64 basename cat chmod chown comm
 	cp cut date dd dirname env head id ln ls mkdir mkfifo mktemp mv nice
 	nproc od readlink realpath rm seq sleep sort stat stdbuf stty tail tee
-	timeout touch tr true uname uniq wc iconv split)
+	timeout touch tr true uname uniq wc iconv split md5sum xz zstd)
 # Without ld.so.cache, every program would start with a search for its libraries.
 FILES=(/usr/libexec/coreutils/libstdbuf.so /usr/lib/locale/C.utf8 /etc/ld.so.cache
 	/lib/terminfo /etc/services /etc/protocols /etc/iproute2
-	/usr/share/zoneinfo/Europe/Berlin)
+	/usr/share/zoneinfo/{Europe/Berlin,America/New_York,Asia/Tokyo})
 
 # Copies to the current directory the libraries that the arguments need and that
 # $base does not have.
