@@ -57,7 +57,7 @@ await() {
 	until next_meets "$@"; do
 		((SECONDS < end)) || fail "no report of $1 met '${*:2}'; with items:" \
 			"$(grep -m 40 '"key"' "$tmp/$1.out")"
-		pause
+		pause 50
 	done
 }
 

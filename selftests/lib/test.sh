@@ -93,10 +93,10 @@ assert_json() {
 		<<<"$1" >/dev/null || fail "'$2' does not hold in: $1"
 }
 
-# pause [MS]: between two looks. Where a look is slow, it would starve what it
+# pause MS: between two looks. Where a look is slow, it would starve what it
 # waits for, and so would starting sleep.
 pause() {
-	local ms=$((${1:-50} * (2 * SLOWDOWN - 1)))
+	local ms=$(($1 * (2 * SLOWDOWN - 1)))
 
 	[[ -p $tmp/.silence ]] || mkfifo "$tmp/.silence" 2>/dev/null || true
 	printf -v ms %d.%03d $((ms / 1000)) $((ms % 1000))
@@ -109,7 +109,7 @@ wait_until() {
 
 	until "$@"; do
 		((SECONDS < end)) || fail "timed out waiting for: $*"
-		pause
+		pause 50
 	done
 }
 
