@@ -95,9 +95,11 @@ TEST_F(module, the_tools_name_the_memory_that_was_asked_for)
 {
 	struct test_process tool;
 
+	/* With a sum for each key, a site has room for every key of every pane. */
 	EXPECT_LT(0,
 		  test_run(&tool,
 			   "dswctl start big syscalls -k comm,pid,uid,cgroup "
+			   "--columns events,failures "
 			   "--eps 0.001 -w 1024s --tick 1s"));
 	EXPECT_NE(NULL,
 		  strstr(tool.err, " MiB for each of 4 sites; the limits are "))
